@@ -1,0 +1,2 @@
+mod numeric;
+pub mod painleve;

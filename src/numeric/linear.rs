@@ -1,0 +1,18 @@
+//! Small dense linear systems.
+
+/// Solves `matrix · x = right` by elimination with row pivoting. A singular matrix gives NaN or ∞.
+pub fn solve<const N: usize>(mut matrix: [[f64; N]; N], mut right: [f64; N]) -> [f64; N] {
+    for column in 0..N {
+        let size = |row: &usize| matrix[*row][column].abs();
+        let pivot = (column..N).max_by(|a, b| size(a).total_cmp(&size(b))).unwrap_or(column);
+        matrix.swap(column, pivot);
+        right.swap(column, pivot);
+        let pivot_row = matrix[column];
+        for row in (0..N).filter(|&row| row != column) {
+            let factor = matrix[row][column] / pivot_row[column];
+            matrix[row].iter_mut().zip(pivot_row).for_each(|(entry, above)| *entry -= factor * above);
+            right[row] -= factor * right[column];
+        }
+    }
+    std::array::from_fn(|i| right[i] / matrix[i][i])
+}
