@@ -6,6 +6,7 @@ pub mod linear;
 pub mod quadrature;
 pub mod roots;
 pub mod simd;
+pub mod spline;
 
 /// Why a computation was declined or could not be finished.
 #[derive(Clone, Debug, thiserror::Error)]

@@ -63,10 +63,28 @@ impl<S: Simd, const K: usize> Pack<S, K> {
         lanewise!(self, |i| self.simd.mul_add_e_f64s(self.registers[i], b.registers[i], c.registers[i]))
     }
 
+    /// c − self · b
+    #[inline(always)]
+    pub fn neg_mul_add(self, b: Self, c: Self) -> Self {
+        lanewise!(self, |i| self.simd.negate_mul_add_e_f64s(self.registers[i], b.registers[i], c.registers[i]))
+    }
+
     /// self · factor + c
     #[inline(always)]
     pub fn scale_add(self, factor: f64, c: Self) -> Self {
         self.mul_add(self.splat(factor), c)
+    }
+}
+
+impl<S: Simd> Pack<S, 1> {
+    #[inline(always)]
+    pub fn from_register(simd: S, register: S::f64s) -> Self {
+        Self { simd, registers: [register] }
+    }
+
+    #[inline(always)]
+    pub fn register(self) -> S::f64s {
+        self.registers[0]
     }
 }
 

@@ -1,0 +1,69 @@
+//! Bytes between ranks. MPI's own waits spin, so every wait here polls and sleeps.
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use mpi::Threading;
+use mpi::environment::Universe;
+use mpi::topology::SimpleCommunicator;
+use mpi::traits::{Communicator, Destination, MatchedReceiveVec, Source};
+
+pub struct Link {
+    world: SimpleCommunicator,
+    /// What arrived while a send was waiting.
+    early: VecDeque<(usize, Vec<u8>)>,
+    _universe: Universe,
+}
+
+impl Link {
+    /// Only the main thread may use it.
+    pub fn connect() -> Option<Self> {
+        let (universe, _) = mpi::initialize_with_threading(Threading::Funneled)?;
+        Some(Self { world: universe.world(), early: VecDeque::new(), _universe: universe })
+    }
+
+    pub fn rank(&self) -> usize {
+        self.world.rank() as usize
+    }
+
+    pub fn size(&self) -> usize {
+        self.world.size() as usize
+    }
+
+    fn arrival(world: &SimpleCommunicator) -> Option<(usize, Vec<u8>)> {
+        // A probe that finds nothing is what moves a message into view.
+        let probe = || world.any_process().immediate_matched_probe();
+        let (bytes, status) = probe().or_else(probe)?.matched_receive_vec();
+        Some((status.source_rank() as usize, bytes))
+    }
+
+    pub fn receive(&mut self) -> Option<(usize, Vec<u8>)> {
+        self.early.pop_front().or_else(|| Self::arrival(&self.world))
+    }
+
+    /// A worker keeps receiving while it waits, so it and rank 0 cannot deadlock.
+    pub fn send(&mut self, to: usize, bytes: &[u8]) {
+        mpi::request::scope(|scope| {
+            let mut request = self.world.process_at_rank(to as i32).immediate_send(scope, bytes);
+            let mut pause = Duration::from_micros(20);
+            while let Err(pending) = request.test() {
+                request = pending;
+                // Rank 0's sends always end, so it need not hoard what the others send.
+                if to == 0 {
+                    self.early.extend(Self::arrival(&self.world));
+                }
+                std::thread::sleep(pause);
+                pause = (2 * pause).min(Duration::from_millis(2));
+            }
+        });
+    }
+
+    pub fn abort(&self, status: u8) -> ! {
+        self.world.abort(status.into())
+    }
+}
+
+pub fn version() -> String {
+    let version = mpi::environment::library_version().unwrap_or_default();
+    version.split([',', '\n', '\0']).next().unwrap_or_default().trim().into()
+}

@@ -1,0 +1,17 @@
+//! Reading sweep files into tables of keys, with the line that each came from.
+
+mod axis;
+mod document;
+mod points;
+mod source;
+mod syntax;
+mod table;
+mod text;
+
+pub use axis::Axis;
+pub use source::{BUILT_IN, Source, Sweep, built_in, first_difference};
+pub use table::{Table, Value};
+pub use text::read as read_text;
+
+#[cfg(test)]
+mod tests;

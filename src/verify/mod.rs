@@ -1,0 +1,100 @@
+//! The paper's numbers and the exact results, beside what this build computes.
+
+mod evolutions;
+mod profiles;
+
+use rayon::prelude::*;
+
+use crate::numeric::Error;
+use crate::units;
+
+type Checks = Result<Vec<Check>, Error>;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Verdict {
+    Agrees,
+    KnownDifference,
+    Mismatch,
+}
+
+pub struct Check {
+    what: String,
+    ours: f64,
+    /// Exact, or from an independent computation.
+    reference: f64,
+    tolerance: f64,
+    /// As printed: a number, good to a unit of its last digit, or a bound that starts with "<".
+    paper: Option<&'static str>,
+    /// Whether the printed value is known to differ.
+    differs: bool,
+}
+
+impl Check {
+    fn new(what: impl Into<String>, ours: f64, reference: f64, tolerance: f64) -> Self {
+        Self { what: what.into(), ours, reference, tolerance, paper: None, differs: false }
+    }
+
+    fn printed(self, paper: &'static str) -> Self {
+        Self { paper: Some(paper), ..self }
+    }
+
+    fn printed_otherwise(self, paper: &'static str) -> Self {
+        Self { differs: true, ..self.printed(paper) }
+    }
+
+    fn fits(&self, printed: &str) -> bool {
+        let value: f64 = printed.trim_start_matches(['<', ' ']).parse().unwrap_or(f64::NAN);
+        let last_digit = 0.1_f64.powi(printed.split_once('.').map_or(0, |(_, decimals)| decimals.len() as i32));
+        let allowed = if self.tolerance == 0.0 { 0.0 } else { last_digit.max(self.tolerance) };
+        if printed.starts_with('<') { self.ours < value } else { (self.ours - value).abs() <= allowed }
+    }
+
+    pub fn verdict(&self) -> Verdict {
+        match (
+            (self.ours - self.reference).abs() <= self.tolerance,
+            self.paper.is_none_or(|printed| self.fits(printed)),
+        ) {
+            (true, true) => Verdict::Agrees,
+            (true, false) if self.differs => Verdict::KnownDifference,
+            _ => Verdict::Mismatch,
+        }
+    }
+
+    pub fn cells(&self) -> Vec<String> {
+        let digits = ((self.ours.abs() / self.tolerance).log10().ceil() + 2.0).clamp(2.0, 17.0);
+        let verdict = match self.verdict() {
+            Verdict::Agrees => "ok",
+            Verdict::KnownDifference => "known difference",
+            Verdict::Mismatch => "MISMATCH",
+        };
+        let ours = units::significant(self.ours, if digits.is_nan() { 2 } else { digits as usize });
+        let (paper, tolerance) = (self.paper.unwrap_or_default().into(), units::significant(self.tolerance, 1));
+        vec![self.what.clone(), paper, units::number(self.reference), ours, tolerance, verdict.into()]
+    }
+}
+
+pub fn checks(full: bool) -> Checks {
+    let mut suites = profiles::SUITES.to_vec();
+    suites.extend(evolutions::QUICK.iter().chain(evolutions::LONG.iter().filter(|_| full)));
+    let results: Vec<Vec<Check>> = suites.par_iter().with_max_len(1).map(|suite| suite()).collect::<Result<_, _>>()?;
+    Ok(results.into_iter().flatten().collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_wrong_value_is_a_mismatch_even_where_the_paper_is_known_to_differ() {
+        let verdicts = [
+            Check::new("", 2.92969, 2.9296958, 1e-5).printed("2.9297"),
+            Check::new("", 2.92969, 2.9296958, 1e-5).printed_otherwise("2.9294"),
+            Check::new("", 2.92969, 2.9296958, 1e-5).printed("2.9294"),
+            Check::new("", 2.9294, 2.9296958, 1e-5).printed_otherwise("2.9294"),
+            Check::new("", 2e-3, 2e-3, 1e-4).printed("< 1e-3"),
+            Check::new("", f64::NAN, 0.0, 1.0),
+        ];
+        let (agrees, known, wrong) = (Verdict::Agrees, Verdict::KnownDifference, Verdict::Mismatch);
+        assert_eq!(verdicts.map(|check| check.verdict()), [agrees, known, wrong, wrong, wrong, wrong]);
+    }
+}

@@ -1,0 +1,124 @@
+use crate::harness::{Desk, drift, largest_difference};
+
+fn evolve(keys: &str) -> Desk {
+    Desk::with(&format!("[e]\nkind = 'evolve'\nu0 = 0.72\ndu0 = 1.16\n{keys}"))
+}
+
+#[test]
+fn the_stored_fields_are_the_self_similar_solution() {
+    let desk = evolve("support = 400\ntolerance = 1e-5\nt_end = 0.125");
+    let result = desk.result();
+    let s = result.get("e/case_0000/s");
+    let near: Vec<usize> = (0..s.len()).filter(|&at| s[at].abs() < 7.0).collect();
+    let x: Vec<f64> = near.iter().map(|&at| s[at] / 0.375_f64.cbrt()).collect();
+    let exact = Desk::with(&format!("[p]\nkind = 'profile'\nu0 = 0.72\ndu0 = 1.16\nx = {x:?}")).result();
+    // At t = 1/8 lengths are halved.
+    for (field, scale) in [("theta", 1.0), ("k", 0.5), ("z_re", 2.0), ("z_im", 2.0)] {
+        let last = result.rows(&format!("e/case_0000/{field}")).remove(1);
+        let ours: Vec<f64> = near.iter().map(|&at| scale * last[at]).collect();
+        assert!(largest_difference(&ours, &exact.get(&format!("p/{field}"))) < 1e-5, "{field}");
+    }
+    // Beyond the window that the steps still cover, the curve is straight and joins on without a jump.
+    let [re, im] = ["z_re", "z_im"].map(|name| result.rows(&format!("e/case_0000/{name}")).remove(1));
+    assert!(
+        (1..s.len())
+            .all(|at| ((re[at] - re[at - 1]).hypot(im[at] - im[at - 1]) / (s[at] - s[at - 1]) - 1.0).abs() < 1e-3)
+    );
+    assert!((re[s.len() - 1] - s[s.len() - 1]).hypot(im[s.len() - 1]) < 1e-4);
+}
+
+#[test]
+fn steps_land_on_the_snapshots_whatever_dt_is() {
+    let result = evolve("support = 40\nt_end = 0.1\nsnapshots = [0.3333, 0.9]\ndt = [7e-4, -7e-4]").result();
+    let t = result.get("e/case_0000/t");
+    assert_eq!(result.get("e/case_0000/snapshot_t"), [1.0, 0.9, 0.3333, 0.1]);
+    assert!([1.0, 0.9, 0.3333, 0.1].iter().all(|snapshot| t.contains(snapshot)) && t.is_sorted_by(|a, b| a > b));
+    assert_eq!(result.get("e/steps"), [143.0 + 810.0 + 334.0; 2]);
+    assert_eq!(result.get("e/case_0000/k"), result.get("e/case_0001/k"));
+}
+
+#[test]
+fn cases_are_a_product_in_file_order() {
+    let result = evolve("t_end = [0.99, 0.98]\nsupport = [30, 40, 50]").result();
+    assert_eq!(result.get("e/support"), [30.0, 40.0, 50.0, 30.0, 40.0, 50.0]);
+    assert_eq!([result.number("e/case_0004", "support"), result.number("e/case_0004", "t_end")], [40.0, 0.98]);
+}
+
+#[test]
+fn the_summary_fits_the_orders_of_convergence() {
+    let exponent = |keys: &str| -> Vec<f64> {
+        let ran = evolve(keys).run("cornerflow run sweep.toml").ends(0);
+        let fits = ran.stdout.lines().filter(|line| line.contains("fitted exponent"));
+        fits.map(|line| line.rsplit_once(": ").unwrap().1.split(',').next().unwrap().parse().unwrap()).collect()
+    };
+    assert!(
+        largest_difference(&exponent("support = [400, 800, 1600]\ntolerance = 1e-2\nt_end = 0.001"), &[-1.5]) < 0.1
+    );
+    let steps = "support = 60\nt_end = 0.5\nstepper = ['etdrk4', 'ifrk4']\ndt = [2e-4, 1e-4, 2.5e-5]";
+    assert!(largest_difference(&exponent(steps), &[4.0; 2]) < 0.3);
+}
+
+#[test]
+fn closed_corners_keep_their_gap_area_and_centroid() {
+    let result =
+        Desk::with("[e]\nkind = 'evolve'\nintegral_k = [2.9, -1]\nsupport = 60\nclosed = true\nt_end = 0.01").result();
+    for (case, family, sign) in [("e/case_0000", "paper", 1.0), ("e/case_0001", "bends", -1.0)] {
+        let [gap, area, re, im, theta] =
+            ["gap", "area", "centroid_re", "centroid_im", "theta"].map(|name| result.get(&format!("{case}/{name}")));
+        assert_eq!(result.text(case, "loop"), family);
+        assert!(gap[0] < 1e-9 && drift(&gap) < 1e-5 && drift(&area) < 1e-6 * sign * area[0], "{case}");
+        assert!(drift(&re) < 1e-4 && drift(&im) < 1e-4, "{case}: {} {}", drift(&re), drift(&im));
+        assert!((theta[theta.len() / 2 - 1] - theta[0] - sign * std::f64::consts::TAU).abs() < 1e-12);
+    }
+}
+
+#[test]
+fn lost_resolution_is_a_recorded_warning() {
+    let desk = evolve("support = 100\nds = 0.15\ndt = 2e-4");
+    desk.run("cornerflow run sweep.toml").ends(0).says("resolution was lost");
+    assert!(desk.open("sweep.h5").text("e/case_0000", "warning").contains("`ds`"));
+}
+
+#[test]
+fn a_blow_up_fails_its_case_alone_and_is_tried_again() {
+    let desk = evolve("support = 100\nstepper = 'ifrk4'\nt_end = 0.2\ndt = [0.05, 5e-4]");
+    desk.run("cornerflow run sweep.toml").ends(1).says("smaller `dt`");
+    let result = desk.open("sweep.h5");
+    assert_eq!(result.get("e/status"), [1.0, 0.0]);
+    assert!(result.get("e/t_1pct")[0].is_nan() && result.rows("e/case_0000/k")[1].iter().all(|k| k.is_nan()));
+    assert!(result.text("e/case_0000", "error").contains("blew up"));
+    let status = desk.run("cornerflow status sweep.h5 --json").json();
+    assert!(status["state"] == "failed" && status["studies"][0]["failed"] == 1 && status["studies"][0]["done"] == 1);
+
+    desk.run("cornerflow run sweep.toml --plot").ends(1).says("e/case_0000 failed").says("Drew");
+    assert_eq!(desk.open("sweep.h5").get("e/seconds")[1], result.get("e/seconds")[1]);
+}
+
+#[test]
+fn a_million_nodes_fit_in_400_mb_with_any_number_of_snapshots() {
+    let desk = evolve(
+        "support = 3200\nn = 1048576\ndt = 1e-6\nt_end = 0.999988\nsnapshots = { from = 1, to = 0.999988, count = 13 }",
+    );
+    let peak = desk.peak_memory("cornerflow run sweep.toml --checkpoint-every 1s");
+    assert!(peak < 400.0, "{peak} MB");
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn the_papers_sweep_gives_the_papers_runs() {
+    let desk = Desk::with("");
+    desk.run("cornerflow run paper --plot").ends(0);
+    let result = desk.open("paper.h5");
+    for (study, first, k0) in [
+        ("experiment1", -3136.0, 6.295_494),
+        ("experiment2", -12096.0, 4.937_341),
+        ("experiment3", -24193.0, 4.514_258),
+        ("closed", -12096.0, 4.936_85),
+    ] {
+        let case = format!("{study}/case_0001");
+        let at = result.get(&format!("{case}/t")).iter().position(|&t| t == 0.01).unwrap();
+        assert!((result.get(&format!("{case}/k0"))[at] - k0).abs() < 1e-3);
+        assert_eq!((result.number(&case, "s_a") / result.number(&case, "ds")).round(), first);
+    }
+    assert_eq!(result.get("closed/case_0001/s").len(), 65537);
+}
