@@ -14,13 +14,13 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 
+import curve_heyoka
 import h5py
 import numpy as np
 from numpy.typing import NDArray
-from rivals import curve_heyoka
 
 ROUNDS = int(os.environ.get("ROUNDS", "5"))
-RIVALS = Path(__file__).resolve().parent / "rivals"
+RIVAL_STEP = Path(__file__).resolve().with_name("ifrk4_fftw.c")
 SOLUTION = "kind = 'evolve'\nu0 = 0.72\ndu0 = 1.16\n"
 Timed = Callable[[], float]
 
@@ -86,7 +86,7 @@ def fftw(steps: int, pin: bool, output: str = "out.h5") -> float:
     """Takes the datum of our run through as many steps, and checks that it ends where ours did."""
     if not Path("fftw").exists():
         flags = ["-O3", "-march=native", "-fcx-limited-range", "-lfftw3", "-lm", "-o", "fftw"]
-        subprocess.run(["cc", RIVALS / "ifrk4_fftw.c", *flags], check=True)
+        subprocess.run(["cc", RIVAL_STEP, *flags], check=True)
     s, theta, k = (read(f"case_0000/{name}", output) for name in ("s", "theta", "k"))
     periodic = (theta[0] - np.linspace(theta[0, 0], theta[0, -1], len(s)))[:-1]
     arguments = [len(periodic), s[-1] - s[0], theta[0, -1] - theta[0, 0], -5e-5, steps, int(pin), "wisdom"]

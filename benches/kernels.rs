@@ -7,10 +7,15 @@ use cornerflow::painleve::{Family, Method};
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 
 fn profiles(criterion: &mut Criterion) {
-    let spread = |count: u32| (0..count).map(|j| 24.0 * (f64::from(j) + 0.5) / f64::from(count) - 12.0).collect::<Vec<_>>();
+    let spread =
+        |count: u32| (0..count).map(|j| 24.0 * (f64::from(j) + 0.5) / f64::from(count) - 12.0).collect::<Vec<_>>();
     let mut group = criterion.benchmark_group("profile");
     group.sample_size(10);
-    for (name, mu, method, count) in [("taylor", 0.0, Method::Taylor, 4096), ("forced", 0.5, Method::Taylor, 16), ("paper", 0.0, Method::Paper { dx: 1e-4 }, 16)] {
+    for (name, mu, method, count) in [
+        ("taylor", 0.0, Method::Taylor, 4096),
+        ("forced", 0.5, Method::Taylor, 16),
+        ("paper", 0.0, Method::Paper { dx: 1e-4 }, 16),
+    ] {
         let (family, named) = (Family::new(mu).unwrap(), spread(count));
         group.throughput(Throughput::Elements(count.into()));
         group.bench_function(format!("curve/{name}"), |bencher| bencher.iter(|| family.points(&named, method)));

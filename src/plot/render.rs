@@ -131,7 +131,8 @@ fn data(figure: &Figure, series: &Series, frame: &Frame) -> Result<Mark> {
 
 /// The legend goes in rows above the frame, where it can hide nothing. Returns where it ends.
 fn legend(figure: &Figure, marks: &mut Vec<Mark>) -> f64 {
-    let mut rows: Vec<(f64, Vec<(f64, String, &Series)>)> = Vec::new();
+    type Item<'a> = (f64, String, &'a Series);
+    let mut rows: Vec<(f64, Vec<Item>)> = Vec::new();
     for series in figure.series.iter().filter(|series| !series.label.is_empty()).take(12) {
         let label = shortened(&series.label, TEXT, WIDTH - 200.0);
         let width = 100.0 + text_width(&label, TEXT);

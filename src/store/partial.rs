@@ -93,6 +93,8 @@ impl Claim {
     }
 
     pub fn remove(self) -> io::Result<()> {
+        // A manifest that outlived its journal would pass for a run that has not begun.
+        clear(&self.folder, |name| name == MANIFEST)?;
         clear(&self.folder, |_| true)?;
         fs::remove_file(self.folder.join(LOCK))?;
         drop(self.lock);

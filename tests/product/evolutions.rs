@@ -20,10 +20,13 @@ fn the_stored_fields_are_the_self_similar_solution() {
     }
     // Beyond the window that the steps still cover, the curve is straight and joins on without a jump.
     let [re, im] = ["z_re", "z_im"].map(|name| result.rows(&format!("e/case_0000/{name}")).remove(1));
-    assert!(
-        (1..s.len())
-            .all(|at| ((re[at] - re[at - 1]).hypot(im[at] - im[at - 1]) / (s[at] - s[at - 1]) - 1.0).abs() < 1e-3)
-    );
+    let k = result.rows("e/case_0000/k").remove(1);
+    for at in 1..s.len() {
+        // A chord is shorter than its arc by (k ds)²/24.
+        let (ds, bend) = (s[at] - s[at - 1], drift(&[&[0.0], &k[at.max(4) - 4..s.len().min(at + 4)]].concat()));
+        let shortfall = 1.0 - (re[at] - re[at - 1]).hypot(im[at] - im[at - 1]) / ds;
+        assert!((-1e-6..1e-6 + (1.1 * bend * ds).powi(2) / 24.0).contains(&shortfall), "{shortfall} at {}", s[at]);
+    }
     assert!((re[s.len() - 1] - s[s.len() - 1]).hypot(im[s.len() - 1]) < 1e-4);
 }
 
@@ -61,7 +64,7 @@ fn the_summary_fits_the_orders_of_convergence() {
 #[test]
 fn closed_corners_keep_their_gap_area_and_centroid() {
     let result =
-        Desk::with("[e]\nkind = 'evolve'\nintegral_k = [2.9, -1]\nsupport = 60\nclosed = true\nt_end = 0.01").result();
+        Desk::with("[e]\nkind = 'evolve'\nintegral_k = [2.9, -1]\nsupport = 120\nclosed = true\nt_end = 0.01").result();
     for (case, family, sign) in [("e/case_0000", "paper", 1.0), ("e/case_0001", "bends", -1.0)] {
         let [gap, area, re, im, theta] =
             ["gap", "area", "centroid_re", "centroid_im", "theta"].map(|name| result.get(&format!("{case}/{name}")));

@@ -134,8 +134,8 @@ pub fn until(what: &str, mut happened: impl FnMut() -> bool) {
 
 /// Says so past the test runner's capture, and fails in CI.
 pub fn skip(why: &str) {
-    writeln!(std::io::stderr(), "\n*** SKIPPED {}: {why} ***", std::thread::current().name().unwrap_or_default())
-        .unwrap();
+    let line = format!("\n*** SKIPPED {}: {why} ***\n", std::thread::current().name().unwrap_or_default());
+    std::io::stderr().write_all(line.as_bytes()).unwrap();
     assert!(std::env::var_os("CI").is_none(), "a skip is a failure in CI: {why}");
 }
 

@@ -84,7 +84,7 @@ pub fn survive_kills(launchers: &[&str], kills: usize, seed: u64) {
         until("the lock", || !desk.run("cornerflow status out.h5").stdout.contains("is running"));
         // Work that was once on the disk is never lost.
         let now = hours_left(&desk).unwrap_or(f64::INFINITY);
-        assert!(now <= left);
+        assert!(now <= left, "{now} after {left}, with {:?} and {:?}", desk.files("."), desk.files(PARTIAL));
         left = now;
         if desk.path("out.h5").exists() {
             conclude();
