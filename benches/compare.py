@@ -30,6 +30,9 @@ def run(keys: str, threads: int = 1, ranks: int = 1, output: str = "out.h5") -> 
     Path("sweep.toml").write_text(f"[s]\n{keys}")
     Path(output).unlink(missing_ok=True)
     launcher = ["mpirun", "--oversubscribe", "-n", str(ranks)] if ranks > 1 else []
+    if ranks * threads == 1:
+        # Otherwise the threads that write would have a core of their own.
+        launcher = ["taskset", "-c", str(min(os.sched_getaffinity(0)))]
     command = [*launcher, "cornerflow", "run", "sweep.toml", "-o", output, "--threads", str(threads)]
     began = time.perf_counter()
     ran = subprocess.run(["/usr/bin/time", "-f", "%M", *command], capture_output=True, text=True, check=False)
@@ -111,7 +114,7 @@ def accuracy() -> None:
         return float(abs(read("case_0000/k0", output) / read("case_0000/k0_exact", output) - 1).max())
 
     run(f"{SOLUTION}method = 'paper'\nsupport = 800\nn = 32768\ns_a = -1744.62\nt_end = 0.01", output="paper.h5")
-    ours = partial(wall, f"{SOLUTION}support = 700\ntolerance = 0.1\nt_end = 0.01")
+    ours = partial(wall, f"{SOLUTION}support = 600\ntolerance = 0.1\nt_end = 0.01")
     race("k(0, t) within 3.5% down to t = 0.01", ours, partial(fftw, 19800, True, "paper.h5"))
     require(error("out.h5") < 0.035, "ours is not within 3.5%")
     print(f"  largest error: ours {error('out.h5'):.2%}, experiment 3 {error('paper.h5'):.2%}")

@@ -5,10 +5,11 @@ import time
 import heyoka as hy
 import numpy as np
 from numpy.typing import NDArray
+from scipy.integrate import quad
 from scipy.special import airy
 
 # The nearest start, the shortest window and the loosest tolerance found to keep errors under 2e-13.
-START, END, CENTRE, WIDTH, TOLERANCE = 12.0, -36.0, -22.0, 2.5, 1e-15
+START, END, CENTRE, WIDTH, TOLERANCE = 11.0, -34.0, -20.5, 2.5, 1e-14
 
 
 def solve(asinh_kappa: NDArray[np.float64]) -> tuple[float, NDArray[np.float64]]:
@@ -21,7 +22,7 @@ def solve(asinh_kappa: NDArray[np.float64]) -> tuple[float, NDArray[np.float64]]
     system = [(u, du), (du, (hy.time - 2 * u**2) * u), (gamma, u), (mean, weight * gamma)]
     solver = hy.taylor_adaptive_batch(system, np.zeros((4, lanes)), fast_math=True, tol=TOLERANCE)
     ai, aip, _, _ = airy(START)
-    tail = np.array([[ai], [aip], [ai * ai / aip], [0.0]])
+    tail = np.array([[ai], [aip], [-quad(lambda x: airy(x)[0], START, 30, epsabs=0)[0]], [0.0]])
     found = np.empty((3, len(kappa), lanes))
 
     began = time.perf_counter()

@@ -115,16 +115,16 @@ impl Cubic {
     }
 
     /// Takes rows that hold the inverse transforms of m·θ̂ to rows whose transforms are the term's modes.
-    pub fn apply(&self, work: &mut [Complex64], threads: usize) {
+    pub fn apply(&self, work: &mut [Complex64], shares: usize) {
         let (rows, padded) = (self.layout.rows(), self.layout.padded());
-        let share = padded.div_ceil(threads).next_multiple_of(BLOCK);
+        let share = padded.div_ceil(shares).next_multiple_of(BLOCK);
         let mut parts: Vec<Columns> = (self.twiddles.chunks(share * rows))
             .map(|twiddles| Columns { cubic: self, twiddles, rows: Vec::with_capacity(rows) })
             .collect();
         for row in work.chunks_mut(self.layout.stride()) {
             parts.iter_mut().zip(row[..padded].chunks_mut(share)).for_each(|(part, piece)| part.rows.push(piece));
         }
-        if threads > 1 {
+        if shares > 1 {
             parts.into_par_iter().for_each(dispatch);
         } else {
             parts.into_iter().for_each(dispatch);
@@ -234,7 +234,7 @@ impl WithSimd for Twiddles {
     }
 }
 
-/// One thread's columns.
+/// One share of the columns.
 struct Columns<'a> {
     cubic: &'a Cubic,
     twiddles: &'a [Complex64],

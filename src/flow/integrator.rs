@@ -34,7 +34,8 @@ pub struct Flow {
     /// The step that the coefficients are for.
     h: f64,
     pin: Option<Pin>,
-    threads: usize,
+    /// Each pass is cut into this many tasks for rayon.
+    shares: usize,
 }
 
 /// Holds θ at one node by overwriting it after each step, as the paper does.
@@ -66,7 +67,7 @@ impl Flow {
 
     /// Takes `steps` steps of length `dt`, which may be negative.
     pub fn advance(&mut self, dt: f64, steps: usize) {
-        let threaded = self.threads > 1;
+        let threaded = self.shares > 1;
         let mut take_steps = || {
             self.prepare(dt);
             for _ in 0..steps {
@@ -93,19 +94,26 @@ impl Flow {
 
     /// ∫k² ds, which the flow conserves.
     pub fn energy(&self) -> f64 {
-        let mut power = 0.0;
-        for (row, values) in self.values().enumerate() {
+        let of_row = |(row, slots): (usize, &[Complex64])| {
+            let values = &slots[slot::VALUE..self.layout.width];
             let first = self.layout.mode(row, 0) as f64;
             let terms = values.iter().enumerate().skip(usize::from(self.is_nyquist(row, 0)));
             let weighted = terms.map(|(c, v)| (first + (self.layout.height * c) as f64).powi(2) * v.norm_sqr());
-            power += self.layout.multiplicity(row) * weighted.sum::<f64>();
-        }
+            self.layout.multiplicity(row) * weighted.sum::<f64>()
+        };
+        let power: f64 = if self.shares > 1 {
+            self.slots.par_chunks(self.row_len()).enumerate().map(of_row).collect::<Vec<_>>().iter().sum()
+        } else {
+            self.slots.chunks(self.row_len()).enumerate().map(of_row).sum()
+        };
         (TAU * TAU * power + self.turning * self.turning) / self.length
     }
 
-    /// Shares the steps of a large grid among up to `threads` of rayon's threads. The bits stay the same.
+    /// Shares the steps of a large grid out to suit `threads` of rayon's threads. The bits stay the same.
     pub fn use_threads(&mut self, threads: usize) {
-        self.threads = if self.n() >= THREADED_FROM { threads.clamp(1, self.n() >> 14) } else { 1 };
+        // With several shares to a thread, one that is held up does not hold up the pass.
+        self.shares =
+            if self.n() >= THREADED_FROM && threads > 1 { threads.saturating_mul(8).min(self.n() >> 13) } else { 1 };
     }
 
     fn empty(layout: Layout, length: f64, turning: f64, stepper: Stepper) -> Self {
@@ -122,7 +130,7 @@ impl Flow {
             work: Aligned::zeros(layout.rows() * layout.stride()),
             h: f64::NAN,
             pin: None,
-            threads: 1,
+            shares: 1,
         }
     }
 
@@ -243,7 +251,7 @@ impl Flow {
                 stepper.coefficients(xi * xi * xi, h, |slot, value| slots[slot * layout.stride() + column] = value);
             }
         };
-        if self.threads > 1 {
+        if self.shares > 1 {
             self.slots.par_chunks_mut(row_len).enumerate().for_each(fill);
         } else {
             self.slots.chunks_mut(row_len).enumerate().for_each(fill);
@@ -252,17 +260,17 @@ impl Flow {
 
     fn stage<const STAGE: usize>(&mut self) {
         if STAGE != PRIME {
-            self.cubic.apply(&mut self.work, self.threads);
+            self.cubic.apply(&mut self.work, self.shares);
         }
         let (layout, stepper, h, row_len) = (self.layout, self.stepper, self.h, self.row_len());
         let (to_modes, to_grid) = (&*self.to_modes, &*self.to_grid);
         let then_to_grid = STAGE != 3 || self.pin.is_none();
-        let share = layout.rows().div_ceil(self.threads);
+        let share = layout.rows().div_ceil(self.shares);
         let run = |(part, (slots, work)): (usize, (&mut [Complex64], &mut [Complex64]))| {
             let first_row = part * share;
             dispatch(Rows::<STAGE> { layout, stepper, h, to_modes, to_grid, then_to_grid, first_row, slots, work });
         };
-        if self.threads > 1 {
+        if self.shares > 1 {
             let work = self.work.par_chunks_mut(share * layout.stride());
             self.slots.par_chunks_mut(share * row_len).zip(work).enumerate().for_each(run);
         } else {
@@ -274,7 +282,7 @@ impl Flow {
 /// Not a stage of the scheme: it only fills `work` from the present values.
 const PRIME: usize = 4;
 
-/// One thread's rows. Each is transformed, updated and transformed back while it is in cache.
+/// One share of the rows. Each is transformed, updated and transformed back while it is in cache.
 struct Rows<'a, const STAGE: usize> {
     layout: Layout,
     stepper: Stepper,

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
@@ -124,6 +125,22 @@ fn clear(folder: &Path, chosen: impl Fn(&str) -> bool) -> io::Result<()> {
     Ok(())
 }
 
+/// Has `write` fill a file, which goes to the disk meanwhile, so that the last sync is short.
+fn durably(path: &Path, write: impl FnOnce(&Path) -> io::Result<()>) -> io::Result<()> {
+    let (file, (writing, ended)) = (&File::create(path)?, mpsc::channel::<()>());
+    std::thread::scope(|scope| {
+        let syncing = std::thread::Builder::new().spawn_scoped(scope, move || {
+            while ended.recv_timeout(Duration::from_millis(10)) == Err(RecvTimeoutError::Timeout) {
+                file.sync_data()?;
+            }
+            file.sync_all()
+        })?;
+        let written = write(path);
+        drop(writing);
+        written.and(syncing.join().expect("a sync does not panic"))
+    })
+}
+
 fn checkpoint_unit(name: &str) -> Option<usize> {
     name.strip_prefix(CHECKPOINT)?.parse().ok()
 }
@@ -197,12 +214,12 @@ impl Partial {
     }
 
     /// Gives a file new contents all at once.
-    fn replace(&self, name: &str, durably: bool, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::Result<()> {
+    fn replace(&self, name: &str, synced: bool, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::Result<()> {
         self.lock.check()?;
         let scratch = self.folder.join(SCRATCH);
         let mut file = File::create(&scratch)?;
         fill(&mut file)?;
-        if durably {
+        if synced {
             file.sync_data()?;
         }
         fs::rename(scratch, self.folder.join(name))
@@ -275,7 +292,7 @@ impl Partial {
     /// Has `write` make the result under another name, and then gives it the name `output`.
     pub fn publish(&self, output: &Path, write: impl FnOnce(&Path) -> io::Result<()>) -> io::Result<()> {
         let draft = self.folder.join(DRAFT);
-        let written = write(&draft).and_then(|()| File::open(&draft)?.sync_all()).and_then(|()| self.lock.check());
+        let written = durably(&draft, write).and_then(|()| self.lock.check());
         written.and_then(|()| fs::rename(&draft, output)).inspect_err(|_| drop(fs::remove_file(&draft)))?;
         // The new name must be on the disk before the journal leaves it. Not every file system can say so.
         File::open(self.folder.join("..")).and_then(|folder| folder.sync_all()).ok();

@@ -64,7 +64,9 @@ fn write<T: H5Type>(dataset: &Dataset, mut offset: usize, mut values: &[T]) -> h
 
 impl Writer {
     pub fn create(path: &Path) -> io::Result<Self> {
-        let file = hdf5::File::with_options().with_fapl(|access| access.file_locking(false)).create(path)?;
+        // With a sieve buffer, HDF5 would read each stretch of the file before writing it.
+        let file =
+            hdf5::File::with_options().with_fapl(|access| access.file_locking(false).sieve_buf_size(0)).create(path)?;
         Ok(Self {
             study: file.group("/")?,
             file,
