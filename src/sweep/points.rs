@@ -47,18 +47,33 @@ fn separator(line: &str) -> Separator {
     }
 }
 
+/// A spreadsheet's failed cell starts with # too, but is no comment.
+fn uncommented(line: &str) -> &str {
+    const FAILED_CELLS: [&str; 7] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"];
+    let (data, comment) = line.split_at(line.find(['#', '%', '!']).unwrap_or(line.len()));
+    if FAILED_CELLS.iter().any(|cell| comment.starts_with(cell)) { line } else { data }
+}
+
+/// Whether a row above the data is more likely a point with a slip in it than a title. Taking it for a
+/// title would move s = 0. Between spaces a whole number proves nothing, as in "NACA 0012".
+fn is_a_broken_point(line: &str, row: &[String], separator: Separator) -> bool {
+    let has_columns = line.contains(if let Separator::Mark(mark) = separator { char::from(mark) } else { '\t' });
+    let is_a_blank = |field: &String| ["n/a", "#n/a", "na", "null", "?"].contains(&field.to_lowercase().as_str());
+    let is_a_coordinate = |field: &String| number(field).is_some() && (has_columns || field.contains(['.', ',']));
+    row.iter().any(|field| is_a_blank(field) || is_a_coordinate(field))
+}
+
 pub fn parse(text: &str) -> Result<Vec<Complex64>, Complaint> {
-    let uncommented =
-        (1..).zip(text.lines()).map(|(at, line)| (at, line.split(['#', '%', '!']).next().unwrap_or_default()));
     let is_content = |line: &str| line.contains(char::is_alphanumeric) && !line.trim_start().starts_with("//");
-    let lines: Vec<(usize, &str)> = uncommented.filter(|line| is_content(line.1)).take(MOST_POINTS + 100).collect();
+    let lines: Vec<(usize, &str)> =
+        (1..).zip(text.lines().map(uncommented)).filter(|line| is_content(line.1)).take(MOST_POINTS + 100).collect();
     let none = || (1, "there are no points here; write one x, y pair on each line".to_owned());
     let separator = separator(lines.get(lines.len() / 2).ok_or_else(none)?.1);
     let rows: Vec<Vec<String>> = lines.iter().map(|line| fields(line.1, separator)).collect();
 
-    // Titles and headers come first. A row with a slip in it still looks like data, and is refused.
+    // Titles and headers come first.
     let looks_numeric =
-        |field: &String| number(field).is_some() || field.starts_with(|c: char| c.is_ascii_digit() || c == '-');
+        |field: &String| number(field).is_some() || field.starts_with(|c: char| c.is_numeric() || c == '-');
     let first = rows.iter().position(|row| row.len() >= 2 && row[..2].iter().all(looks_numeric)).ok_or_else(none)?;
     let (header, width) = (rows[..first].last().map_or(&[][..], Vec::as_slice), rows[first].len());
     let column = |name: &str| {
@@ -73,6 +88,10 @@ pub fn parse(text: &str) -> Result<Vec<Complex64>, Complaint> {
             .filter(|_| header.len() <= width)
     };
     let complain = |row: usize, message: String| (lines[row].0, format!("`{}`: {message}", excerpt(lines[row].1)));
+    let is_doubtful = |&row: &usize| rows[row].len() <= width && is_a_broken_point(lines[row].1, &rows[row], separator);
+    if let Some(row) = first.checked_sub(1).filter(is_doubtful) {
+        return Err(complain(row, "this is neither a whole point nor plainly a title; mend it, or delete it".into()));
+    }
     let columns = match (column("x"), column("y")) {
         (Some(x), Some(y)) if width <= header.len() + 1 => [x, y],
         _ if width == 2 => [0, 1],

@@ -27,6 +27,7 @@ fn points_are_read_as_people_save_them() {
         "  1.5D+00  -2.0D-03\n  0.0d0   1.0d0\n −1.25  .5\n",
         "\"x\",\"y\"\n\"1,5\",\"-0,002\"\n\"0,0\",\"1\"\n\"-1,25\",\"0,5\"\n",
         ",y [m],x [m]\n0,-0.002,1.5\n1,1,0\n2,0.5,-1.25\n",
+        "NACA 0012\n1.5 -0.002\n0 1\n-1.25 0.5\n",
         "x y z\n1.5 -0.002 0\n0 1 0\n-1.25 0.5 0\n",
     ] {
         let points = points::parse(text).unwrap_or_else(|why| panic!("{text}: {why:?}"));
@@ -43,6 +44,12 @@ fn doubtful_points_are_refused_with_their_line() {
         ("1,2\n3\n4,5\n6,7\n", 2, "1 values"),
         ("1.5,0.2.1\n1,2\n3,4\n", 1, "not a finite number"),
         ("1,234;0.5\n", 1, "thousands"),
+        ("x,y\nn/a,0\n1,2\n3,4\n", 2, "neither"),
+        ("x,y\n,0.5\n1,2\n3,4\n", 2, "neither"),
+        ("x y\nabout 0.5\n1 2\n3 4\n", 2, "neither"),
+        ("x,y\n#DIV/0!,0\n1,2\n3,4\n", 2, "neither"),
+        ("x,y\n1,2\n#N/A,0\n3,4\n", 3, "not a finite number"),
+        ("１,２\n1,2\n3,4\n", 1, "not a finite number"),
         ("only words\n", 1, "no points"),
     ] {
         let (at, message) = points::parse(text).unwrap_err();

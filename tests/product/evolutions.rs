@@ -64,7 +64,7 @@ fn the_summary_fits_the_orders_of_convergence() {
 #[test]
 fn closed_corners_keep_their_gap_area_and_centroid() {
     let result =
-        Desk::with("[e]\nkind = 'evolve'\nintegral_k = [2.9, -1]\nsupport = 120\nclosed = true\nt_end = 0.01").result();
+        Desk::with("[e]\nkind = 'evolve'\nintegral_k = [2.9, -1]\nsupport = 200\nclosed = true\nt_end = 0.01").result();
     for (case, family, sign) in [("e/case_0000", "paper", 1.0), ("e/case_0001", "bends", -1.0)] {
         let [gap, area, re, im, theta] =
             ["gap", "area", "centroid_re", "centroid_im", "theta"].map(|name| result.get(&format!("{case}/{name}")));
