@@ -34,7 +34,7 @@ pub fn summary(path: &Path) -> Result<String> {
 }
 
 fn curve(study: &Group) -> Result<String> {
-    let (mut range, mut error, mut simple) = ([f64::INFINITY, f64::NEG_INFINITY], 0.0_f64, 0);
+    let (mut range, mut error, mut simple) = ([f64::NAN; 2], f64::NAN, 0);
     study.for_each(["integral_k", "integral_k_exact", "self_intersects"], 0, |[measured, exact, intersects]| {
         range = [range[0].min(measured), range[1].max(measured)];
         error = error.max((measured - exact).abs());

@@ -38,7 +38,7 @@ const MEASURABLE: f64 = 2e-13;
 
 /// The most that a free wave may turn in a step, ξ³h. Past it both of a trial's runs lose the wave's
 /// nonlinear phase alike, and the trial sees no error.
-const LONGEST_TURN: f64 = 4.0;
+pub const LONGEST_TURN: f64 = 4.0;
 
 /// What the next steps may do.
 pub struct Allowance {
@@ -62,13 +62,22 @@ impl Allowance {
         Self { rate: 0.5 * tolerance / scale.sqrt(), longest, duration: 0.15 * scale, steps: 500.0 }
     }
 
+    /// No step longer than this.
+    pub fn capped(self, longest: f64) -> Self {
+        Self { longest: self.longest.min(longest), ..self }
+    }
+
     /// A shape spends it evenly in t. An error shifts the frequencies, about k³, and so grows with time.
     pub fn for_shape(angle: &Angle, span: f64, tolerance: f64) -> Self {
         let growth = 1.0 + span * angle.max_curvature() * angle.rms_curvature().powi(2);
-        let turn = angle.wavenumber(angle.highest_mode(tolerance)).powi(3);
-        let longest = (LONGEST_TURN / turn).min(span / 100.0).min(stable_step(angle));
+        let longest = following_step(angle, tolerance).min(span / 100.0).min(stable_step(angle));
         Self { rate: tolerance / (span * growth), longest, duration: span / 8.0, steps: 128.0 }
     }
+}
+
+/// The longest step that follows every wave of `angle` that is larger than `level`.
+pub fn following_step(angle: &Angle, level: f64) -> f64 {
+    LONGEST_TURN / angle.wavenumber(angle.highest_mode(level)).powi(3)
 }
 
 /// The cubic term carries the shortest wave at the speed (3/2)k², and RK4 is stable to 2.8.

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::control::Pace;
+use super::control::{LONGEST_TURN, Pace};
 use super::evolution::{Forecast, Timetable};
 use super::focus::Focus;
 use super::fourier::fast_size;
@@ -69,9 +69,6 @@ impl Corner {
     }
 
     pub fn lay_out(self, timetable: &Timetable) -> Result<LaidOut, Error> {
-        if self.asinh_kappa != 0.0 && self.asinh_kappa.abs() < 1e-100 {
-            return Err(Error::new("asinh_kappa", "this corner's energy would underflow; keep |κ| above 1e-100"));
-        }
         let solution = Solution::unforced(self.asinh_kappa);
         if self.closed && self.asinh_kappa.abs() > crate::painleve::self_intersection_threshold() {
             let message = "this corner intersects itself, so no loop closes it into a simple curve; \
@@ -107,7 +104,7 @@ impl Corner {
                 return Err(Error::new("taper_width", message));
             }
             Join::Taper(Some(width)) => width,
-            _ => (0.04 * left).max((left / 14.0).min(5.0)),
+            _ => (0.055 * left).max((left / 14.0).min(5.0)),
         };
         let (mut at, start) = (solution.walk_left(), solution.tail_begins());
         let largest_u = max_abs((0..).map(|j| start - 0.05 * f64::from(j)).take_while(|&x| x > -4.0).map(|x| at(x).u));
@@ -209,8 +206,14 @@ impl LaidOut {
                         n = length * focus.band(t, 0.3 * tolerance) / (0.8 * PI);
                     }
                     let turn = if timetable.stepper == Stepper::Ifrk4 { 0.5 } else { 0.7 } * 10.0 * tolerance.powf(0.3);
+                    let is_joined = self.corner.join == Join::Exponential;
+                    let band = if is_joined {
+                        PI * self.corner.usable_band() / self.grid.ds
+                    } else {
+                        focus.free_band(tolerance)
+                    };
                     let core = focus.time_scale(t) * 0.5 * tolerance.powf(0.25) / (1.0 + focus.largest_u).powi(3);
-                    (turn / focus.wavenumber().powi(3)).min(4.0 / focus.free_band(tolerance).powi(3)).min(core)
+                    (turn / focus.wavenumber().powi(3)).min(LONGEST_TURN / band.powi(3)).min(core)
                 }
             };
             forecast.add((t - next) / h, n);

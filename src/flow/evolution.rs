@@ -5,7 +5,7 @@ use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
 use super::angle::Angle;
-use super::control::{Allowance, Control, Pace};
+use super::control::{Allowance, Control, LONGEST_TURN, Pace, following_step};
 use super::focus::Focus;
 use super::geometry::{self, Enclosure, Motion};
 use super::integrator::{Flow, Frozen};
@@ -175,6 +175,29 @@ impl Evolution {
         &self.state.record
     }
 
+    /// The record's warnings, and those about the steps, which the record cannot see.
+    pub fn warnings(&self) -> Vec<String> {
+        let State { timetable, focus, pin, record, .. } = &self.state;
+        let mut warnings = record.warnings();
+        match timetable.pace {
+            Pace::Tolerance(_) if pin.is_some() => warnings.push(
+                "`tolerance` does not cover the error of the pin, which acts once a step; use `pin = false`, or `dt`"
+                    .into(),
+            ),
+            Pace::Tolerance(_) => {}
+            Pace::Fixed(dt) => {
+                let longest = match focus {
+                    Some(focus) => LONGEST_TURN / focus.wavenumber().powi(3),
+                    None => following_step(&self.flow.angle(), 1e-2),
+                };
+                warnings.extend((dt.min(timetable.span()) > longest).then(|| {
+                    format!("the steps are too long to follow the shortest waves; use `dt` below {longest:.1e}, or `tolerance`")
+                }));
+            }
+        }
+        warnings
+    }
+
     pub fn use_threads(&mut self, threads: usize) {
         self.threads = threads;
     }
@@ -256,11 +279,20 @@ impl Evolution {
             self.state.window = window;
             self.regrid(&angle);
         }
-        let allowance = match &self.state.focus {
-            Some(focus) => Allowance::for_corner(focus, &angle, t, tolerance, self.state.timetable.stepper),
-            None => Allowance::for_shape(&angle, self.state.timetable.span(), tolerance),
+        let State { focus, timetable, record, rough, control, .. } = &mut self.state;
+        let mut allowance = match focus {
+            Some(focus) => Allowance::for_corner(focus, &angle, t, tolerance, timetable.stepper),
+            None => Allowance::for_shape(&angle, timetable.span(), tolerance),
         };
-        self.state.control.choose(&mut self.flow, t, direction, &allowance);
+        if let Some(focus) = focus.filter(|_| !record.left_1pct) {
+            // The error of k(0, t) first reaches 1% near ξ³t = 40, and its swings must not slip between steps.
+            allowance = allowance.capped(focus.time_scale(t) / 200.0);
+        }
+        if *rough {
+            allowance = allowance.capped(following_step(&angle, tolerance));
+        }
+        // The pin is not of fourth order, so no step would seem short enough with it.
+        self.flow.unpinned(|flow| control.choose(flow, t, direction, &allowance));
     }
 
     fn regrid(&mut self, angle: &Angle) {

@@ -204,6 +204,12 @@ impl Flow {
         self.pin = Some(Pin { periodic_value: theta - self.turning * node as f64 / n as f64, phases });
     }
 
+    pub(crate) fn unpinned(&mut self, action: impl FnOnce(&mut Self)) {
+        let pin = self.pin.take();
+        action(self);
+        self.pin = pin;
+    }
+
     fn hold_the_pin(&mut self) {
         let Some(pin) = self.pin.take() else { return };
         let mut value = 0.0;

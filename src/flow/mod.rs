@@ -21,7 +21,6 @@ pub(crate) use control::Pace;
 pub(crate) use corner::{Corner, GridChoice, Join, LaidOut, STRETCH};
 pub(crate) use evolution::{Evolution, Fields, Forecast, Start, Timetable};
 pub use integrator::Flow;
-pub(crate) use record::Record;
 pub use scheme::Stepper;
 pub(crate) use shape::Shape;
 

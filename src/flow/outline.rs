@@ -154,6 +154,7 @@ fn interpolated(points: &[Numbered]) -> Result<Outline, Error> {
 
     let mut modes = modes_of(|s| spline.at(s), length, fast_size((8 * count).max(1024) as f64));
     let cut = noise_cut(&modes, noise, count);
+    let ripple = ripple(&modes, cut, count);
     modes.retain(|(m, _)| m.abs() <= cut);
     modes[0].1 += centre;
 
@@ -166,17 +167,23 @@ fn interpolated(points: &[Numbered]) -> Result<Outline, Error> {
     let local = |j: usize| misses[j] / 64.0 * (PI / spacing(j)).min(2.0 * cut * unit).powi(2) / curvature;
     let outliers = (0..count).filter(|&j| misses[j] > 20.0 * noise);
     let worst = outliers.max_by(|&a, &b| misses[a].total_cmp(&misses[b]));
-    let uncertainty = from_noise.max(worst.map_or(0.0, local));
+    let (from_corner, from_ripple) = (worst.map_or(0.0, local), ripple * unit * unit / curvature);
+    let uncertainty = from_noise.max(from_corner).max(from_ripple);
     if uncertainty <= LARGEST_UNCERTAINTY {
         return Ok(Outline { modes, uncertainty });
     }
     let remedy = format!("set `smoothing` to the shortest wavelength to keep, such as {:.2e}", length / 12.0);
-    Err(refusal(match worst.filter(|&j| local(j) >= from_noise) {
+    Err(refusal(match worst.filter(|_| from_corner >= from_noise && from_corner > LARGEST_UNCERTAINTY) {
         Some(j) => format!(
             "the outline has a corner, or bends too sharply for its points, near point {} ({}, {}); \
              give more points there, or {remedy}",
             points[j].0, points[j].1.re, points[j].1.im
         ),
+        None if from_noise <= LARGEST_UNCERTAINTY => {
+            format!(
+                "the outline has ripples with too few points in each to resolve them; give more points, or {remedy}"
+            )
+        }
         None => format!(
             "the points are too noisy or too few, or have corners: they miss a smooth curve by about {noise:.1e}, \
              which leaves the curvature unresolved; give more points or digits, or {remedy}"
@@ -195,6 +202,20 @@ fn misses(at: &[f64], z: &[Complex64], length: f64) -> Vec<f64> {
         ((other.at(at[j]) - z[j]) * slope.conj()).im.abs() / slope.norm()
     };
     (0..at.len()).map(miss).collect()
+}
+
+/// The size of z″ in those modes past `cut` that stand out from the rest, and so are not noise.
+fn ripple(modes: &[(f64, Complex64)], cut: f64, points: usize) -> f64 {
+    let dropped = || modes.iter().filter(|(m, _)| m.abs() > cut && m.abs() <= 0.5 * points as f64);
+    let mut powers: Vec<f64> = dropped().map(|(_, mode)| mode.norm_sqr()).collect();
+    powers.sort_by(f64::total_cmp);
+    // The rounding of a symmetric curve's points can leave three modes in four empty.
+    let floor = 50.0 * powers.get(powers.len() * 7 / 8).unwrap_or(&0.0);
+    dropped()
+        .filter(|(_, mode)| mode.norm_sqr() > floor)
+        .map(|(m, mode)| m.powi(4) * mode.norm_sqr())
+        .sum::<f64>()
+        .sqrt()
 }
 
 /// The last mode to keep: where the spectrum of k is lowest, before noise lifts it again, among the

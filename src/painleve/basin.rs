@@ -12,8 +12,11 @@ use crate::numeric::simd::{MAX_LANES, Pack, dispatch};
 /// No pair that `Family::signs` accepts is still undecided here.
 const FARTHEST: f64 = 3000.0;
 
-/// +1 or −1 for each pair; 0 for one within about `noise` of the admissible curve, relative to its size.
-pub fn signs(pairs: &[[f64; 2]], mu: f64, method: Method, noise: f64) -> Vec<i8> {
+/// A pair's relative error, by a method's own estimate.
+pub type Noise<'a> = &'a dyn Fn([f64; 2]) -> f64;
+
+/// +1 or −1 for each pair; 0 for one within about its `noise` of the admissible curve.
+pub fn signs(pairs: &[[f64; 2]], mu: f64, method: Method, noise: Noise) -> Vec<i8> {
     dispatch(Signs { pairs, mu, method, noise })
 }
 
@@ -21,7 +24,7 @@ struct Signs<'a> {
     pairs: &'a [[f64; 2]],
     mu: f64,
     method: Method,
-    noise: f64,
+    noise: Noise<'a>,
 }
 
 impl WithSimd for Signs<'_> {
@@ -67,9 +70,9 @@ struct Watch {
 }
 
 impl Watch {
-    fn new([u, du]: [f64; 2], mu: f64, noise: f64) -> Self {
+    fn new([u, du]: [f64; 2], mu: f64, noise: Noise) -> Self {
         let unit = (u.abs() * u.abs().max(1.0)).max(du.abs()).max(mu.abs());
-        Self { unit, noise, sign: (unit == 0.0).then_some(0) }
+        Self { unit, noise: noise([u, du]), sign: (unit == 0.0).then_some(0) }
     }
 
     /// A pair at distance δ from the curve comes within √δ of the decaying tail, and no closer.

@@ -172,7 +172,9 @@ impl Family {
             return Err(Error::new("u0", format!("a pair is out of range; keep |u0| ≤ {u0} and |du0| ≤ {du0}")));
         }
         let truncation = if let Method::Paper { dx } = method.checked()? { dx.powi(4) } else { 0.0 };
-        Ok(basin::signs(pairs, self.mu, method, 1e-14 + truncation))
+        // At the amplitude A, RK4 errs by (A dx)⁴ a turn, and u makes about A³ turns before it settles.
+        let noise = |[u, du]: [f64; 2]| 1e-14 + truncation * (1.0 + du * du + u.powi(4)).powf(1.75);
+        Ok(basin::signs(pairs, self.mu, method, &noise))
     }
 }
 

@@ -38,7 +38,7 @@ impl Bracket {
 /// The admissible pair of the RK4 map next to each seed. Bisection moves u′(0) as in the paper,
 /// or u(0) where the curve is within 6° of vertical.
 pub fn bisect(seeds: &[Seed], mu: f64, dx: f64) -> Result<Vec<[f64; 2]>, Error> {
-    let signs = |pairs: Vec<[f64; 2]>| basin::signs(&pairs, mu, Method::Paper { dx }, 0.0);
+    let signs = |pairs: Vec<[f64; 2]>| basin::signs(&pairs, mu, Method::Paper { dx }, &|_| 0.0);
     let size = |pair: [f64; 2]| pair[0].hypot(pair[1]).max(mu.abs());
     let bracket = |seed: &Seed| {
         let coordinate = usize::from(seed.tangent[0].abs() > 0.1 * seed.tangent[1].abs());

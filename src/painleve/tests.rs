@@ -156,6 +156,21 @@ fn signs_flip_across_the_curve_and_are_undecided_on_it() {
 }
 
 #[test]
+fn a_coarse_rk4_leaves_a_sign_undecided_rather_than_wrong() {
+    for (size, count) in [(2.0, 60), (6.0, 40), (20.0, 8)] {
+        let row = |u0| spread(-size * size, 0.9 * size * size, count).into_iter().map(move |du0| [u0, du0]);
+        let pairs: Vec<[f64; 2]> = spread(-size, size, count).into_iter().flat_map(row).collect();
+        let exact = unforced().signs(&pairs, Method::Taylor).unwrap();
+        for dx in [0.1, 0.03, 0.01, 3e-3, 1e-3] {
+            let coarse = unforced().signs(&pairs, Method::Paper { dx }).unwrap();
+            let count = |product| exact.iter().zip(&coarse).filter(|signs| signs.0 * signs.1 == product).count();
+            assert_eq!(count(-1), 0, "{size}, {dx}");
+            assert!(size * dx > 0.01 || 10 * count(1) > 9 * pairs.len(), "{size}, {dx}: {}", count(1));
+        }
+    }
+}
+
+#[test]
 fn self_intersection_begins_at_the_threshold_and_never_ends() {
     assert!((self_intersection_threshold().sinh() - 12.0371771318).abs() < 1e-9);
     for a in [spread(-12.0, 12.0, 241), spread(13.0, 700.0, 30)].concat() {

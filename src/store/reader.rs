@@ -61,7 +61,7 @@ impl ResultFile {
             }
         }
         let foreign =
-            || refuse("it is not a cornerflow result, or is damaged; name a file that `cornerflow run` wrote");
+            || refuse("it is not a cornerflow result, or is damaged; name the FILE.h5 that `cornerflow run` wrote");
         let file = hdf5::File::with_options().with_fapl(|access| access.file_locking(false)).open(path);
         let group = file.and_then(|file| file.group("/")).map_err(|_| foreign())?;
         let root = Group { name: String::new(), group, path: path.into() };

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::cases::Case;
-use crate::flow::{Evolution, Fields, Pace, Record, Stepper};
+use crate::flow::{Evolution, Fields, Pace, Stepper};
 use crate::numeric::Error;
 use crate::work::{Entries, Host, Outcome, Type, case_group};
 
@@ -36,7 +36,7 @@ pub fn run(case: &Case, index: usize, host: &mut dyn Host) -> Outcome {
     let ended = started.and_then(|(mut evolution, mut seconds)| {
         let finished = advance(&mut evolution, &mut seconds, index, host);
         if !matches!(finished, Ok(false)) {
-            conclude(case, index, evolution.record(), seconds, finished.is_ok(), &mut entries);
+            conclude(case, index, &evolution, seconds, finished.is_ok(), &mut entries);
         }
         finished
     });
@@ -108,7 +108,8 @@ fn advance(evolution: &mut Evolution, seconds: &mut f64, index: usize, host: &mu
 }
 
 /// The series, and the case's row of the table.
-fn conclude(case: &Case, index: usize, record: &Record, seconds: f64, finished: bool, entries: &mut Entries) {
+fn conclude(case: &Case, index: usize, evolution: &Evolution, seconds: f64, finished: bool, entries: &mut Entries) {
+    let (record, warnings) = (evolution.record(), evolution.warnings());
     entries.column("t", "time", "t", record.t.clone());
     entries.column("k0", "curvature at the origin, k(0, t)", "t", record.k0.clone());
     let exact: Option<Vec<f64>> = record.t.iter().map(|&t| case.origin.exact(t)).collect();
@@ -125,7 +126,6 @@ fn conclude(case: &Case, index: usize, record: &Record, seconds: f64, finished: 
     }
     entries.attribute("largest_working_n", record.largest_n);
     entries.attribute("largest_tail", record.tail.largest);
-    let warnings = record.warnings();
     if !warnings.is_empty() {
         entries.attribute("warning", warnings.join("\n").as_str());
     }

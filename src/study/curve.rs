@@ -59,22 +59,34 @@ pub fn read(table: &Table, _: &Sweep, families: &mut Families) -> Result<Box<dyn
 }
 
 impl Curve {
-    fn points(&self, indices: &[usize]) -> Result<Vec<Point>, Error> {
+    fn points(&self, indices: &[usize], method: Method) -> Result<Vec<Point>, Error> {
         let family = &self.naming.family;
         if let Some([from, to]) = self.arc {
             let (along, last) = (family.along_the_arc(from, to), (self.axis.len() - 1).max(1) as f64);
-            return family
-                .points(&indices.iter().map(|&index| along(index as f64 / last)).collect::<Vec<_>>(), self.method);
+            return family.points(&indices.iter().map(|&index| along(index as f64 / last)).collect::<Vec<_>>(), method);
         }
         let values: Vec<f64> = indices.iter().map(|&index| self.axis.at(index)).collect();
         let named: Vec<f64> = values.iter().map(|&value| self.naming.asinh_kappa(value)).collect::<Result<_, _>>()?;
-        let points = family.points(&named, self.method)?;
+        let points = family.points(&named, method)?;
         Ok(points.into_iter().zip(values).map(|(point, value)| self.naming.as_named(point, value)).collect())
     }
 
-    /// The dimension scale is the key that was swept.
+    /// A point that the method cannot find fails alone, and keeps what does not come from the method.
+    fn attempt(&self, indices: &[usize]) -> Result<(Vec<Point>, Option<Error>), Error> {
+        let error = match self.points(indices, self.method) {
+            Ok(points) => return Ok((points, None)),
+            Err(error) => error,
+        };
+        let alone = |(&index, named): (&usize, Point)| {
+            let failed = Point { u0: f64::NAN, du0: f64::NAN, integral_k: f64::NAN, ..named };
+            self.points(&[index], self.method).map_or(failed, |points| points[0])
+        };
+        Ok((indices.iter().zip(self.points(indices, Method::Taylor)?).map(alone).collect(), Some(error)))
+    }
+
+    /// The dimension scale is the key that was swept, where its dataset holds the values asked for.
     fn scale(&self) -> &'static str {
-        if self.arc.is_some() { "asinh_kappa" } else { self.naming.key }
+        if self.arc.is_some() || self.naming.key == "integral_k" { "asinh_kappa" } else { self.naming.key }
     }
 }
 
@@ -115,14 +127,15 @@ impl Study for Curve {
 
     fn run(&self, unit: usize, host: &mut dyn Host) -> Result<Outcome, Error> {
         let indices: Vec<usize> = self.stretches.of(unit).collect();
-        let batches = indices.par_chunks(self.batch).map(|batch| self.points(batch));
-        let (points, mut entries) = (batches.collect::<Result<Vec<_>, _>>()?.concat(), Entries::default());
+        let batches = indices.par_chunks(self.batch).map(|batch| self.attempt(batch));
+        let (points, errors): (Vec<_>, Vec<_>) = batches.collect::<Result<Vec<_>, _>>()?.into_iter().unzip();
+        let (points, mut entries) = (points.concat(), Entries::default());
         for (name, _, field) in COLUMNS {
             entries.values(name, indices[0], points.iter().map(field).collect::<Vec<_>>());
         }
         let flags = points.iter().map(|point| point.self_intersects.into()).collect();
         entries.values("self_intersects", indices[0], Data::Flags(flags));
         host.emit(entries);
-        Ok(Outcome::Done)
+        errors.into_iter().flatten().next().map_or(Ok(Outcome::Done), Err)
     }
 }

@@ -29,7 +29,11 @@ fn case(table: &Table, families: &mut Families) -> Result<Case> {
                        constant there; use mu = 0, or a `profile` study for the exact spiral";
         return Err(table.error("mu", message));
     }
-    let point = Naming::read(table, families)?.point(table)?;
+    let naming = Naming::read(table, families)?;
+    let point = naming.point(table)?;
+    if point.kappa != 0.0 && point.kappa.abs() < 1e-100 {
+        return Err(table.error(naming.key, "this corner's energy would underflow; keep |κ| above 1e-100"));
+    }
     let support = table.number_in("support", Corner::SUPPORTS)?.ok_or_else(|| table.missing("support", "400"))?;
     let method =
         table.choice("method", &["default", "taylor", "paper"])?.filter(|&name| name == "paper").unwrap_or("default");

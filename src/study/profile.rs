@@ -57,6 +57,13 @@ pub fn read(table: &Table, _: &Sweep, families: &mut Families) -> Result<Box<dyn
         "x",
         if method == Method::Taylor && others.is_empty() { Family::LARGEST_X } else { FARTHEST_RK4 },
     )?;
+    // RK4 loses (ω dx)⁴/120 of the phase, and the waves have ω² = |x|.
+    let longest = (0.1 * 420.0 / (1.0 - x.bounds()[0].min(0.0)).powf(3.5)).powf(0.25);
+    if matches!(method, Method::Paper { dx } if dx > longest) {
+        let message =
+            format!("RK4 cannot follow the waves this far left; use `dx` below {longest:.1e}, or a shorter `x`");
+        return Err(table.error("dx", message));
+    }
     let (point, stretches) = (naming.point(table)?, Stretches { points: x.len(), each: 1 << 17 });
     Ok(Box::new(Profile { family: naming.family, method, point, x, others, stretches }))
 }

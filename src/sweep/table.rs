@@ -93,6 +93,9 @@ impl Table {
             Value::Text(text) if text.parse::<f64>().is_ok() => {
                 Err(self.error(key, format!("{value} is text; write the number without quotes")))
             }
+            Value::List(_) | Value::Table(_) => {
+                Err(self.error(key, "one number is wanted here; write a number, or a study for each value"))
+            }
             _ => Err(self.wrong_type(key, value, "a number")),
         }
     }

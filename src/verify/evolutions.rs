@@ -11,13 +11,14 @@ use crate::flow::{
 use crate::numeric::{Error, max_abs};
 use crate::painleve::Solution;
 
-pub const QUICK: [fn() -> Checks; 7] = [
+pub const QUICK: [fn() -> Checks; 8] = [
     joint,
     closing_loop,
     || experiment(1, false),
     orders,
     ellipse,
     || self_similar(1e-6, 1e-5),
+    || self_similar(3e-8, 1e-8),
     || tolerance(&[2.0], 60.0),
 ];
 

@@ -68,7 +68,7 @@ impl Check {
             Verdict::Mismatch => "MISMATCH",
         };
         let ours = units::significant(self.ours, if digits.is_nan() { 2 } else { digits as usize });
-        let (paper, tolerance) = (self.paper.unwrap_or_default().into(), units::significant(self.tolerance, 1));
+        let (paper, tolerance) = (self.paper.unwrap_or_default().into(), units::significant(self.tolerance, 2));
         vec![self.what.clone(), paper, units::number(self.reference), ours, tolerance, verdict.into()]
     }
 }

@@ -58,6 +58,15 @@ fn shoot_lists_the_seven_branches_or_the_nearest() {
 }
 
 #[test]
+fn a_point_that_the_papers_method_cannot_find_fails_alone() {
+    let desk = curve("method = 'paper'\ndx = 0.1\nasinh_kappa = [1, 50]");
+    desk.run("cornerflow run sweep.toml --plot").ends(1).says("smaller `dx`").says("Drew");
+    let result = desk.open("sweep.h5");
+    assert_eq!([result.get("map/asinh_kappa"), result.get("map/self_intersects")], [[1.0, 50.0], [0.0, 1.0]]);
+    assert!((result.get("map/integral_k")[0] - 1.73).abs() < 0.01 && result.get("map/u0")[1].is_nan());
+}
+
+#[test]
 fn arc_length_spacing_is_even() {
     let result = curve("asinh_kappa = { from = -9, to = 12, count = 20001 }\nspacing = 'arclength'").result();
     let (u0, du0) = (result.get("map/u0"), result.get("map/du0"));

@@ -83,6 +83,36 @@ fn lost_resolution_is_a_recorded_warning() {
 }
 
 #[test]
+fn steps_that_the_tolerance_does_not_vouch_for_are_recorded_warnings() {
+    evolve("support = 40\nt_end = 0.5\ndt = 0.25").run("cornerflow run sweep.toml").says("steps are too long");
+    let desk = evolve("method = 'paper'\nsupport = 80\nt_end = 0.9\ntolerance = 1e-4");
+    desk.run("cornerflow run sweep.toml").ends(0).says("error of the pin");
+    assert!(desk.open("sweep.h5").get("e/steps")[0] < 5000.0);
+}
+
+#[test]
+fn the_tolerance_holds_for_the_papers_joint_too() {
+    let result =
+        evolve("method = 'paper'\npin = false\nsupport = 40\nt_end = 0.5\ntolerance = [1e-4, 1e-6, 1e-9]").result();
+    let [loose, tight, converged] = [0, 1, 2].map(|case| result.rows(&format!("e/case_000{case}/k")).remove(1));
+    let errors = [loose, tight].map(|k| largest_difference(&k, &converged) / drift(&converged));
+    assert!(errors[0] < 1e-3 && errors[1] < 1e-5, "{errors:?}");
+}
+
+/// Snapshots force short steps, so the second run sees every swing of the error.
+#[test]
+fn t_1pct_does_not_depend_on_where_the_steps_fall() {
+    for kappa in [0.01, 1.0] {
+        let reach = |keys: &str| {
+            let sweep = format!("[e]\nkind = 'evolve'\nkappa = {kappa}\nsupport = 60\nt_end = 0.1\n{keys}");
+            Desk::with(&sweep).result().get("e/t_1pct")[0]
+        };
+        let (plain, dense) = (reach(""), reach("snapshots = { from = 0.4, to = 0.1, count = 1001 }"));
+        assert!(dense > 0.1 && (plain / dense - 1.0).abs() < 0.01, "{plain} {dense}");
+    }
+}
+
+#[test]
 fn a_blow_up_fails_its_case_alone_and_is_tried_again() {
     let desk = evolve("support = 100\nstepper = 'ifrk4'\nt_end = 0.2\ndt = [0.05, 5e-4]");
     desk.run("cornerflow run sweep.toml").ends(1).says("smaller `dt`");

@@ -46,6 +46,16 @@ fn uneven_points_give_the_ellipse() {
     }
 }
 
+#[test]
+fn rounded_points_are_not_taken_for_ripples() {
+    for (count, aspect, digits) in [(64, 1.0, 1e6), (400, 1.0, 1e5), (200, 1.5, 1e6), (400, 1.5, 1e6), (3000, 1.5, 1e6)]
+    {
+        let round = |value: f64| (value * digits).round() / digits;
+        let result = outline(even(count).map(|p| (round(aspect * p.cos()), round(p.sin()))), "t_end = 0").result();
+        assert!((field(&result, "k", 0)[0] - aspect).abs() < 1e-3, "{count}");
+    }
+}
+
 /// The flow moves a curve along its normal at the speed k_s, which changes sign with the direction.
 #[test]
 fn a_clockwise_outline_is_the_mirror_image() {
@@ -91,6 +101,10 @@ fn outlines_that_are_not_smooth_closed_curves_are_refused_with_a_remedy() {
         (even(400).take(300).map(ellipse).collect(), "is open"),
         (even(400).map(square).collect(), "has a corner"),
         (even(400).map(teardrop).collect(), "has a corner"),
+        (
+            even(256).map(|p| (p, 1.0 + 1e-4 * (70.0 * p).cos())).map(|(p, r)| (r * p.cos(), r * p.sin())).collect(),
+            "ripples",
+        ),
         (noisy.clone(), "noisy"),
     ] {
         outline(points.into_iter(), "t_end = 0.1")
