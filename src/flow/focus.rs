@@ -43,12 +43,13 @@ impl Focus {
 
     /// A wave of full size gains the phase ½d² ln t, and one scaled by f gains f² times that. Left alone,
     /// the difference chirps the taper, which then reaches the origin sooner by a factor of ln t. So the
-    /// datum's taper starts with (1 − f²) times this phase. It is two fifths of what the taper loses on its
-    /// way: any more is itself a chirp, which spoils the early times.
+    /// datum's taper starts with (1 − f²) times this phase. It is used up when the taper is down to 150
+    /// radians wide, whatever the support, so that all supports end alike. That width lets large supports
+    /// follow the corner longest: a chirp that lasts longer reaches the origin itself.
     pub fn head_start(&self) -> f64 {
         let turns = self.wavenumber() * self.width;
         // It is applied as a shift in s, which must stay small beside the taper.
-        (0.4 * 0.5 * self.amplitude_squared * (turns / 4.0).max(1.0).ln()).min(0.1 * turns)
+        (0.5 * self.amplitude_squared * (turns / 150.0).max(1.0).ln()).min(0.1 * turns)
     }
 
     /// The taper's spectrum, exp(−η²w²/4), falls to `level` at this η.

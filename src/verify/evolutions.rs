@@ -203,7 +203,7 @@ fn tolerance(solutions: &[f64], support: f64) -> Checks {
 fn supports() -> Checks {
     let mut trend = Trend { label: String::new(), points: Vec::new() };
     for support in [100.0, 200.0, 400.0, 800.0, 1600.0, 3200.0] {
-        let (_, evolution, _) = evolve(Corner::tapered(papers_asinh_kappa()?, support), within(1e-2, &[1.0, 0.0]))?;
+        let (_, evolution, _) = evolve(Corner::tapered(papers_asinh_kappa()?, support), within(1e-3, &[1.0, 0.0]))?;
         trend.points.push((support, evolution.record().t_1pct.unwrap_or(f64::NAN)));
     }
     let reach = trend.points[5].1;

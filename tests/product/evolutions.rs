@@ -55,7 +55,7 @@ fn the_summary_fits_the_orders_of_convergence() {
         fits.map(|line| line.rsplit_once(": ").unwrap().1.split(',').next().unwrap().parse().unwrap()).collect()
     };
     assert!(
-        largest_difference(&exponent("support = [400, 800, 1600]\ntolerance = 1e-2\nt_end = 0.001"), &[-1.5]) < 0.1
+        largest_difference(&exponent("support = [400, 800, 1600]\ntolerance = 1e-3\nt_end = 0.001"), &[-1.5]) < 0.1
     );
     let steps = "support = 60\nt_end = 0.5\nstepper = ['etdrk4', 'ifrk4']\ndt = [2e-4, 1e-4, 2.5e-5]";
     assert!(largest_difference(&exponent(steps), &[4.0; 2]) < 0.3);
