@@ -3,18 +3,22 @@
 //! Throughout, f(s) = Σ cₘ e^{iξs} with ξ = 2πm/L, so a forward transform divides by its length.
 
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 use realfft::RealFftPlanner;
 use rustfft::FftPlanner;
 
+type Planners = (RealFftPlanner<f64>, FftPlanner<f64>);
+
 thread_local! {
-    static PLANS: RefCell<Option<(RealFftPlanner<f64>, FftPlanner<f64>)>> = const { RefCell::new(None) };
+    static PLANS: RefCell<BTreeMap<usize, Planners>> = const { RefCell::new(BTreeMap::new()) };
 }
 
-fn plan<T>(make: impl FnOnce(&mut (RealFftPlanner<f64>, FftPlanner<f64>)) -> T) -> T {
-    PLANS.with_borrow_mut(|plans| make(plans.get_or_insert_with(|| (RealFftPlanner::new(), FftPlanner::new()))))
+/// Each size has its own planners. A planner builds on the sizes it has seen, which changes the rounding.
+fn plan<T>(size: usize, make: impl FnOnce(&mut Planners) -> T) -> T {
+    PLANS.with_borrow_mut(|plans| make(plans.entry(size).or_insert_with(|| (RealFftPlanner::new(), FftPlanner::new()))))
 }
 
 /// Frees this thread's plans, which are as large as the data.
@@ -30,7 +34,8 @@ pub fn fast_size(n: f64) -> usize {
 
 /// The modes m = 0 to n/2 of n real values.
 pub fn real_modes(mut values: Vec<f64>) -> Vec<Complex64> {
-    let (transform, scale) = (plan(|plans| plans.0.plan_fft_forward(values.len())), 1.0 / values.len() as f64);
+    let (transform, scale) =
+        (plan(values.len(), |plans| plans.0.plan_fft_forward(values.len())), 1.0 / values.len() as f64);
     let mut modes = transform.make_output_vec();
     transform.process(&mut values, &mut modes).expect("the buffers come from the plan");
     modes.iter_mut().for_each(|mode| *mode *= scale);
@@ -44,18 +49,18 @@ pub fn real_values(mut modes: Vec<Complex64>, count: usize) -> Vec<f64> {
         modes[count / 2].im = 0.0;
     }
     let mut values = vec![0.0; count];
-    plan(|plans| plans.0.plan_fft_inverse(count)).process(&mut modes, &mut values).expect("the sizes match");
+    plan(count, |plans| plans.0.plan_fft_inverse(count)).process(&mut modes, &mut values).expect("the sizes match");
     values
 }
 
 pub fn to_modes(values: &mut [Complex64]) {
-    plan(|plans| plans.1.plan_fft_forward(values.len())).process(values);
+    plan(values.len(), |plans| plans.1.plan_fft_forward(values.len())).process(values);
     let scale = 1.0 / values.len() as f64;
     values.iter_mut().for_each(|mode| *mode *= scale);
 }
 
 pub fn to_values(modes: &mut [Complex64]) {
-    plan(|plans| plans.1.plan_fft_inverse(modes.len())).process(modes);
+    plan(modes.len(), |plans| plans.1.plan_fft_inverse(modes.len())).process(modes);
 }
 
 /// The mode number at `index` of a complex transform of length `count`.

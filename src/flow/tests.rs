@@ -121,9 +121,9 @@ fn every_simple_corner_closes() {
 
 #[test]
 fn a_saved_evolution_goes_on_with_the_same_bits() {
-    let timetable = within(1e-4, &[1.0, 0.3, 0.0]);
+    let timetable = within(1e-5, &[1.0, 0.3, 0.0]);
     for corner in [
-        Corner::tapered(1.0, 60.0),
+        Corner::tapered(2.0_f64.asinh(), 80.0),
         Corner { closed: true, ..Corner::tapered(-2.0, 40.0) },
         Corner { pin: true, ..Corner::tapered(0.5, 40.0) },
     ] {
@@ -135,10 +135,25 @@ fn a_saved_evolution_goes_on_with_the_same_bits() {
                 Some(snapshot) => last = Some(snapshot.1),
                 None => evolution.step().unwrap(),
             }
-            if evolution.record().steps.is_multiple_of(37) {
+            if evolution.record().steps.is_multiple_of(7) {
                 evolution = Evolution::restore(&evolution.save()).unwrap();
             }
         }
         assert!(evolution.save() == whole.save() && last.unwrap().z == fields[2].z);
+    }
+}
+
+#[test]
+fn a_transforms_bits_do_not_depend_on_earlier_transforms() {
+    let modes = |n: usize| {
+        let values: Vec<f64> = (0..n).map(|j| (j as f64).sqrt().sin()).collect();
+        let mut complex: Vec<Complex64> = values.iter().map(|&value| value.into()).collect();
+        fourier::to_modes(&mut complex);
+        (fourier::real_modes(values), complex)
+    };
+    let sizes: Vec<usize> = (20..70).map(|j| fourier::fast_size(1.15_f64.powi(j))).collect();
+    for (n, in_turn) in sizes.iter().map(|&n| (n, modes(n))).collect::<Vec<_>>() {
+        fourier::forget_plans();
+        assert!(modes(n) == in_turn, "n = {n}");
     }
 }
