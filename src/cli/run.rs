@@ -195,7 +195,7 @@ fn preview(plan: &Plan) -> String {
         text += &format!("{} ({}): {}\n  {cost}\n", planned.table.name, planned.kind, planned.study.preview());
     }
     format!(
-        "{text}\nIn all: {}.\nTimes are estimates for one core, good to a factor of about three.",
+        "{text}\nIn all: {}.\nTimes are estimates for one core, good to a factor of about five.",
         cost(plan.units())
     )
 }

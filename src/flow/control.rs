@@ -27,9 +27,10 @@ impl Pace {
         if let Self::Tolerance(tolerance) = self { tolerance } else { Self::DEFAULT.tolerance() }
     }
 
-    /// A working grid grows when its tail passes this. Rounding alone makes tails of 1e-13.
-    pub fn tail_level(self) -> f64 {
-        (0.3 * self.tolerance()).max(3e-13)
+    /// A working grid grows when its tail passes this. Larger waves both lose more to aliases and feel the
+    /// loss more. Rounding alone makes tails of 1e-13.
+    pub fn tail_level(self, focus: Option<Focus>) -> f64 {
+        (0.3 * self.tolerance() / focus.map_or(1.0, |focus| focus.sensitivity().powi(3))).max(3e-13)
     }
 }
 
@@ -54,12 +55,14 @@ impl Allowance {
     /// A corner spends its budget evenly in √t, as its error grows like 1/t while its domain shrinks like t.
     pub fn for_corner(focus: &Focus, angle: &Angle, t: f64, tolerance: f64, stepper: Stepper) -> Self {
         let scale = focus.time_scale(t);
-        let mut longest = (LONGEST_TURN / focus.free_band(tolerance).powi(3)).min(scale / 30.0).min(stable_step(angle));
-        if stepper == Stepper::Ifrk4 {
-            // The third harmonic resonates with the steps once 24ξ³h reaches 2π.
-            longest = longest.min(0.2 / focus.free_band(0.1).powi(3));
+        let waves = (LONGEST_TURN / focus.free_band(tolerance).powi(3)).min(resonant_step(focus, stepper));
+        let longest = waves.min(scale / 30.0).min(stable_step(angle));
+        Self {
+            rate: 0.5 * tolerance / (focus.sensitivity() * scale.sqrt()),
+            longest,
+            duration: 0.15 * scale,
+            steps: 500.0,
         }
-        Self { rate: 0.5 * tolerance / scale.sqrt(), longest, duration: 0.15 * scale, steps: 500.0 }
     }
 
     /// No step longer than this.
@@ -78,6 +81,13 @@ impl Allowance {
 /// The longest step that follows every wave of `angle` that is larger than `level`.
 pub fn following_step(angle: &Angle, level: f64) -> f64 {
     LONGEST_TURN / angle.wavenumber(angle.highest_mode(level)).powi(3)
+}
+
+/// The third harmonic resonates with the steps once 24ξ³h reaches 2π, which a trial is too short to see.
+/// ETDRK4 feels it only in large waves.
+pub fn resonant_step(focus: &Focus, stepper: Stepper) -> f64 {
+    let is_felt = stepper == Stepper::Ifrk4 || focus.sensitivity() > 1.0;
+    if is_felt { 0.2 / focus.free_band(0.1).powi(3) } else { f64::INFINITY }
 }
 
 /// The cubic term carries the shortest wave at the speed (3/2)k², and RK4 is stable to 2.8.

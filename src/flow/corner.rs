@@ -2,11 +2,11 @@
 
 use std::f64::consts::PI;
 
-use super::control::{LONGEST_TURN, Pace};
+use super::control::{LONGEST_TURN, Pace, resonant_step};
 use super::evolution::{Forecast, Timetable};
 use super::focus::Focus;
 use super::fourier::fast_size;
-use super::{Grid, LARGEST_N, Stepper};
+use super::{Grid, LARGEST_N};
 use crate::numeric::{Error, max_abs};
 use crate::painleve::{Solution, left_amplitude_squared};
 
@@ -125,6 +125,12 @@ impl Corner {
         if self.filter { 0.71 } else { 0.875 }
     }
 
+    /// The wavenumber that any grid must reach, to hold the datum to 1e-3.
+    fn datum_band(&self, focus: &Focus) -> f64 {
+        let waves = if self.join == Join::Exponential { (focus.left / 3.0).sqrt() } else { focus.free_band(1e-3) };
+        waves.max(-2.0 / PI * 1e-3_f64.ln() * focus.largest_u / STRETCH)
+    }
+
     fn grid(&self, focus: &Focus, t_end: f64, level: f64) -> Result<Grid, Error> {
         let GridChoice { n, ds, s_a } = self.choice;
         let is_tapered = self.join != Join::Exponential;
@@ -133,7 +139,7 @@ impl Corner {
             false => [-focus.left, focus.right.max(20.0 * STRETCH)],
         };
         let span = (to - s_a.unwrap_or(from)) * if is_tapered || s_a.is_some() { 1.002 } else { 1.5 };
-        let spacing = |level| PI * self.usable_band() / focus.band(t_end, level);
+        let spacing = |level| PI * self.usable_band() / focus.band(t_end, level).max(1.001 * self.datum_band(focus));
         let wanted = n.map_or(span / ds.unwrap_or(spacing(level)), |n| n as f64);
         let most = if self.closed { LARGEST_N / 6 } else { LARGEST_N };
         let n =
@@ -159,8 +165,7 @@ impl Corner {
 
     fn check(&self, focus: &Focus, grid: Grid) -> Result<(), Error> {
         let GridChoice { n, ds, s_a } = self.choice;
-        let waves = if self.join == Join::Exponential { (focus.left / 3.0).sqrt() } else { focus.free_band(1e-3) };
-        let band = waves.max(-2.0 / PI * 1e-3_f64.ln() * focus.largest_u / STRETCH);
+        let band = self.datum_band(focus);
         let widest = PI * self.usable_band() / band;
         if grid.ds > widest {
             let (key, remedy) = match (ds, n) {
@@ -203,9 +208,9 @@ impl LaidOut {
                     if self.adaptive {
                         let [from, to] = focus.extent(t, t_end);
                         let length = if self.corner.closed { n * self.grid.ds } else { to - from };
-                        n = length * focus.band(t, 0.3 * tolerance) / (0.8 * PI);
+                        n = length * focus.band(t, timetable.pace.tail_level(Some(*focus))) / (0.8 * PI);
                     }
-                    let turn = if timetable.stepper == Stepper::Ifrk4 { 0.5 } else { 0.7 } * 10.0 * tolerance.powf(0.3);
+                    let turn = 7.0 * tolerance.powf(0.3);
                     let is_joined = self.corner.join == Join::Exponential;
                     let band = if is_joined {
                         PI * self.corner.usable_band() / self.grid.ds
@@ -213,7 +218,8 @@ impl LaidOut {
                         focus.free_band(tolerance)
                     };
                     let core = focus.time_scale(t) * 0.5 * tolerance.powf(0.25) / (1.0 + focus.largest_u).powi(3);
-                    (turn / focus.wavenumber().powi(3)).min(LONGEST_TURN / band.powi(3)).min(core)
+                    let waves = (turn / focus.wavenumber().powi(3)).min(LONGEST_TURN / band.powi(3));
+                    waves.min(resonant_step(focus, timetable.stepper)).min(core) / focus.sensitivity()
                 }
             };
             forecast.add((t - next) / h, n);

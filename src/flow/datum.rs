@@ -23,7 +23,9 @@ impl LaidOut {
         let (corner, solution) = (self.corner, Solution::unforced(self.corner.asinh_kappa));
         let (mut angle, joint) = match corner.join {
             Join::Exponential => self.joined(&solution)?,
-            Join::Taper(_) if self.adaptive => (self.resolved_taper(&solution, pace.tail_level()), None),
+            Join::Taper(_) if self.adaptive => {
+                (self.resolved_taper(&solution, pace.tail_level(Some(self.focus))), None)
+            }
             Join::Taper(_) => (self.tapered(&solution, self.grid.n), None),
         };
         if corner.filter {
@@ -31,7 +33,8 @@ impl LaidOut {
         }
         let (theta_minus, mut grid, mut closure) = (-angle.turning, self.grid, None);
         if corner.closed {
-            let (closed, found) = closing::close(&angle, grid, self.adaptive.then_some(pace.tail_level()))?;
+            let (closed, found) =
+                closing::close(&angle, grid, self.adaptive.then_some(pace.tail_level(Some(self.focus))))?;
             (angle, grid.n, closure) = (closed, grid.n * found.lengthening(), Some(found));
         }
         let start = Start {

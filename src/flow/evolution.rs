@@ -348,7 +348,7 @@ impl Evolution {
             record.largest_stray = record.largest_stray.max(stray);
         }
         let finer = fourier::fast_size(1.2 * angle.n as f64);
-        if adaptive && tail > timetable.pace.tail_level() && finer <= LARGEST_N {
+        if adaptive && tail > timetable.pace.tail_level(focus) && finer <= LARGEST_N {
             (self.state.leg, self.state.control.until) = (Leg::default(), t);
             self.regrid(&angle.resized(finer));
         }

@@ -52,6 +52,12 @@ impl Focus {
         (0.5 * self.amplitude_squared * (turns / 150.0).max(1.0).ln()).min(0.1 * turns)
     }
 
+    /// How much more a numerical error matters than in a simple corner, which has d² < 1.6. An error in a
+    /// wave's size becomes one in its phase, ½d² ln t.
+    pub fn sensitivity(&self) -> f64 {
+        (self.amplitude_squared / 1.6).max(1.0)
+    }
+
     /// The taper's spectrum, exp(−η²w²/4), falls to `level` at this η.
     fn sideband(&self, level: f64) -> f64 {
         (2.0 * (-level.ln()).sqrt() + self.head_start()) / self.width

@@ -63,7 +63,7 @@ impl Shape {
         let level = (10.0 * pace.tolerance()).max(1e-3);
         let least = 2 * self.angle.highest_mode(level) + 2 + 2 * self.turning_number().unsigned_abs() as usize;
         if let Some(n) = n.filter(|&n| n < least) {
-            let enough = self.angle.size_for(pace.tail_level());
+            let enough = self.angle.size_for(pace.tail_level(None));
             return Err(Error::new(
                 "n",
                 format!("n = {n} cannot hold this curve; use `n` of {enough}, or leave it out"),
@@ -76,7 +76,7 @@ impl Shape {
     pub fn start(&self, n: Option<usize>, pace: Pace) -> Result<Start, Error> {
         let (grid, adaptive) = (self.grid(n, pace)?, n.is_none() && matches!(pace, Pace::Tolerance(_)));
         let fewest = fast_size(16.0 * (1 + self.turning_number().abs()) as f64);
-        let working = if adaptive { self.angle.size_for(0.1 * pace.tail_level()).max(fewest) } else { grid.n };
+        let working = if adaptive { self.angle.size_for(0.1 * pace.tail_level(None)).max(fewest) } else { grid.n };
         let (angle, origin) = (self.angle.resized(working), self.origin);
         Ok(Start { angle, grid, origin, closed: true, adaptive, rough: false, pin: None, focus: None })
     }

@@ -99,6 +99,21 @@ fn the_tolerance_holds_for_the_papers_joint_too() {
     assert!(errors[0] < 1e-3 && errors[1] < 1e-5, "{errors:?}");
 }
 
+#[test]
+fn the_tolerance_holds_for_large_waves() {
+    let keys = "asinh_kappa = -8\nsupport = 100\nt_end = 0.01\ntolerance = [1e-4, 3e-6]";
+    let result = Desk::with(&format!("[e]\nkind = 'evolve'\n{keys}")).result();
+    let [loose, converged] = [0, 1].map(|case| result.rows(&format!("e/case_000{case}/k")).remove(1));
+    let largest = converged.iter().fold(0.0, |largest, k| k.abs().max(largest));
+    assert!(largest_difference(&loose, &converged) < 3e-4 * largest);
+}
+
+#[test]
+fn a_chosen_grid_serves_at_the_loosest_tolerances() {
+    let keys = "asinh_kappa = [1e-3, 0.3, 6]\nsupport = [10, 50]\nt_end = [0, 0.9]\ntolerance = [0.1, 1e-2]";
+    assert_eq!(Desk::with(&format!("[e]\nkind = 'evolve'\n{keys}")).result().get("e/status"), [0.0; 24]);
+}
+
 /// Snapshots force short steps, so the second run sees every swing of the error.
 #[test]
 fn t_1pct_does_not_depend_on_where_the_steps_fall() {
