@@ -13,6 +13,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from statistics import median
+from typing import NamedTuple
 
 import curve_heyoka
 import h5py
@@ -114,7 +115,7 @@ def accuracy() -> None:
         return float(abs(read("case_0000/k0", output) / read("case_0000/k0_exact", output) - 1).max())
 
     run(f"{SOLUTION}method = 'paper'\nsupport = 800\nn = 32768\ns_a = -1744.62\nt_end = 0.01", output="paper.h5")
-    ours = partial(wall, f"{SOLUTION}support = 600\ntolerance = 0.1\nt_end = 0.01")
+    ours = partial(wall, f"{SOLUTION}support = 600\ntolerance = 1e-2\nt_end = 0.01")
     race("k(0, t) within 3.5% down to t = 0.01", ours, partial(fftw, 19800, True, "paper.h5"))
     require(error("out.h5") < 0.035, "ours is not within 3.5%")
     print(f"  largest error: ours {error('out.h5'):.2%}, experiment 3 {error('paper.h5'):.2%}")
@@ -135,22 +136,36 @@ def threads() -> None:
         require(np.array_equal(read("case_0000/k"), read("case_0000/k", "one.h5")), "the bits differ")
 
 
-def recorded(keys: str, ranks: int = 1) -> tuple[float, float, float, float]:
-    """The units, bytes and seconds that rank 0 recorded, and the seconds after that until the end."""
+class Recorded(NamedTuple):
+    """What rank 0 recorded, and the seconds of the work, of its coordinating thread, and of the final write."""
+
+    units: float
+    size: float
+    working: float
+    coordinating: float
+    writing: float
+
+
+def recorded(keys: str, ranks: int = 1) -> Recorded:
     total, log = run(keys, ranks=ranks)
-    ((units, seconds),) = re.findall(r"recorded (\d+) units? .* in ([\d.]+) s", log)
-    return float(units), Path("out.h5").stat().st_size, float(seconds), total - float(seconds)
+    (found,) = re.findall(r"recorded (\d+) units? .* in ([\d.]+) s, ([\d.]+) s", log)
+    units, working, coordinating = map(float, found)
+    return Recorded(units, Path("out.h5").stat().st_size, working, coordinating, total - working)
 
 
 def ceiling() -> None:
-    # The pair (0, 0) and a profile's far tail take almost no work, which leaves the coordinator's.
-    zeros = "{ from = 0, to = 0, count = 8000 }"
+    # The pair (0, 0) and a profile's far tail take little work. Even so the workers take most of a small
+    # machine, so the ceiling is the rate for each second that the coordinating thread itself runs.
+    zeros = "{ from = 0, to = 0, count = 4000 }"
     empty = f"kind = 'basin'\nmethod = 'paper'\nu0 = {zeros}\ndu0 = {zeros}"
-    bulky = "kind = 'profile'\nkappa = 0\nx = { from = 200, to = 300, count = 15000000 }"
-    unit_rate = median(units / seconds for units, _, seconds, _ in (recorded(empty, 16) for _ in range(ROUNDS)))
-    runs = [recorded(bulky, 16) for _ in range(ROUNDS)]
-    byte_rate, final_rate = median(run[1] / run[2] for run in runs), median(run[1] / run[3] for run in runs)
-    print(f"16 ranks: {unit_rate:.0f} units/s, {byte_rate / 1e6:.0f} MB/s; final write {final_rate / 1e6:.0f} MB/s")
+    bulky = "kind = 'profile'\nkappa = 0\nx = { from = 200, to = 300, count = 10000000 }"
+    small, large = ([recorded(keys, 16) for _ in range(ROUNDS)] for keys in (empty, bulky))
+    unit_rate = median(ran.units / ran.coordinating for ran in small)
+    byte_rate = median(ran.size / ran.coordinating for ran in large)
+    print(f"16 ranks, ceiling: {unit_rate:.0f} units/s, {byte_rate / 1e6:.0f} MB/s")
+    print(f"  by the clock: {median(ran.units / ran.working for ran in small):.0f} units/s,", end=" ")
+    print(f"{median(ran.size / ran.working for ran in large) / 1e6:.0f} MB/s;", end=" ")
+    print(f"final write {median(ran.size / ran.writing for ran in large) / 1e6:.0f} MB/s")
     kinds = {
         "curve": curve_keys(409_600),
         "curve, mu = 0.5": curve_keys(640) + "mu = 0.5",
@@ -158,11 +173,11 @@ def ceiling() -> None:
         "basin": sized("basin", 1),
         "evolve, support 400": f"{SOLUTION}support = 400\nt_end = 0.01",
         "evolve, support 800": f"{SOLUTION}support = 800\nt_end = 0.01",
-        "evolve, support 3200, 1e-2": f"{SOLUTION}support = 3200\ntolerance = 1e-2\nt_end = 0.001",
+        "evolve, support 3200, 1e-3": f"{SOLUTION}support = 3200\ntolerance = 1e-3\nt_end = 0.001",
         "shape, ellipse 3": "kind = 'shape'\nellipse = 3\nt_end = 1",
     }
     for kind, keys in kinds.items():
-        units, size, seconds, _ = recorded(keys)
+        units, size, seconds, *_ = recorded(keys)
         busy = seconds / (units / unit_rate + size / byte_rate)
         print(f"  model: {kind:28} {seconds / units:8.3g} s and {size / units:8.2g} B a unit: {busy:8.0f} cores")
 

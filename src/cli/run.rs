@@ -89,8 +89,12 @@ fn compute(mut world: World, options: &Options, signals: &Signals) -> Result<u8>
             world.abort(1)
         }
     };
-    let Session { units, bytes, seconds, .. } = session;
-    info!("recorded {} and {} in {seconds:.3} s", units::count(units, "unit"), units::bytes(bytes as f64));
+    let Session { units, bytes, seconds, busy_seconds, .. } = session;
+    info!(
+        "recorded {} and {} in {seconds:.3} s, {busy_seconds:.3} s of it coordinating",
+        units::count(units, "unit"),
+        units::bytes(bytes as f64)
+    );
     let status = match session.stopped {
         Some(reason) => {
             warn!(

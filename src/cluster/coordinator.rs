@@ -5,6 +5,7 @@ use std::io;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use rustix::time::{ClockId, clock_gettime};
 use tracing::{info, warn};
 
 use super::crew::Crew;
@@ -37,6 +38,13 @@ pub struct Session {
     pub units: usize,
     pub bytes: usize,
     pub seconds: f64,
+    /// The coordinator's own CPU time. When it nears `seconds`, more ranks gain nothing.
+    pub busy_seconds: f64,
+}
+
+fn thread_seconds() -> f64 {
+    let time = clock_gettime(ClockId::ThreadCPUTime);
+    time.tv_sec as f64 + 1e-9 * time.tv_nsec as f64
 }
 
 impl Coordinator<'_> {
@@ -57,7 +65,7 @@ impl Coordinator<'_> {
     }
 
     fn dispatch(&mut self, workload: &dyn Workload, crew: &mut Crew) -> io::Result<Session> {
-        let (units, began) = (workload.units(), Instant::now());
+        let (units, began, busy_before) = (workload.units(), Instant::now(), thread_seconds());
         let pending: Vec<usize> = (0..units.len()).filter(|&unit| !self.partial.ledger().is_done(unit)).collect();
         let total: f64 = units.iter().map(|unit| unit.seconds).sum();
         let share = |unit: usize| units[unit].seconds / total;
@@ -100,7 +108,8 @@ impl Coordinator<'_> {
             }
             if running.is_empty() {
                 session.stopped = session.stopped.filter(|_| done < units.len());
-                session.seconds = began.elapsed().as_secs_f64();
+                (session.seconds, session.busy_seconds) =
+                    (began.elapsed().as_secs_f64(), thread_seconds() - busy_before);
                 // A finished run's journal is about to be replaced by the result, which is synced itself.
                 return session.stopped.map_or(Ok(()), |_| self.partial.sync()).map(|()| session);
             }
