@@ -10,8 +10,8 @@ use std::ops::{Add, Deref, DerefMut, Sub};
 
 use num_complex::Complex64;
 use pulp::{Simd, WithSimd};
-use rayon::prelude::*;
 
+use super::sharing::share_out;
 use crate::numeric::simd::{Pack, dispatch};
 
 /// Columns are taken this many at a time on the widest processors.
@@ -125,7 +125,7 @@ impl Cubic {
             parts.iter_mut().zip(row[..padded].chunks_mut(share)).for_each(|(part, piece)| part.rows.push(piece));
         }
         if shares > 1 {
-            parts.into_par_iter().for_each(dispatch);
+            share_out(parts.into_iter(), dispatch);
         } else {
             parts.into_iter().for_each(dispatch);
         }

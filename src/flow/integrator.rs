@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::angle::Angle;
 use super::cubic::{Aligned, Cubic, Layout};
 use super::scheme::{Modes, Stages, Stepper, partwise_product, slot};
+use super::sharing::{PARTS_PER_THREAD, share_out};
 use crate::numeric::Error;
 use crate::numeric::simd::dispatch;
 
@@ -111,9 +112,8 @@ impl Flow {
 
     /// Shares the steps of a large grid out to suit `threads` of rayon's threads. The bits stay the same.
     pub fn use_threads(&mut self, threads: usize) {
-        // With several shares to a thread, one that is held up does not hold up the pass.
         self.shares =
-            if self.n() >= THREADED_FROM && threads > 1 { threads.saturating_mul(8).min(self.n() >> 13) } else { 1 };
+            if self.n() >= THREADED_FROM && threads > 1 { PARTS_PER_THREAD * threads.min(self.n() >> 14) } else { 1 };
     }
 
     fn empty(layout: Layout, length: f64, turning: f64, stepper: Stepper) -> Self {
@@ -277,8 +277,8 @@ impl Flow {
             dispatch(Rows::<STAGE> { layout, stepper, h, to_modes, to_grid, then_to_grid, first_row, slots, work });
         };
         if self.shares > 1 {
-            let work = self.work.par_chunks_mut(share * layout.stride());
-            self.slots.par_chunks_mut(share * row_len).zip(work).enumerate().for_each(run);
+            let work = self.work.chunks_mut(share * layout.stride());
+            share_out(self.slots.chunks_mut(share * row_len).zip(work).enumerate(), run);
         } else {
             run((0, (&mut self.slots, &mut self.work)));
         }

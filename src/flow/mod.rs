@@ -15,6 +15,7 @@ mod outline;
 mod record;
 mod scheme;
 mod shape;
+mod sharing;
 
 pub(crate) use closing::{Loop, PaperLoop};
 pub(crate) use control::Pace;
