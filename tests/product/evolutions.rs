@@ -104,8 +104,7 @@ fn the_tolerance_holds_for_large_waves() {
     let keys = "asinh_kappa = -8\nsupport = 100\nt_end = 0.01\ntolerance = [1e-4, 3e-6]";
     let result = Desk::with(&format!("[e]\nkind = 'evolve'\n{keys}")).result();
     let [loose, converged] = [0, 1].map(|case| result.rows(&format!("e/case_000{case}/k")).remove(1));
-    let largest = converged.iter().fold(0.0, |largest, k| k.abs().max(largest));
-    assert!(largest_difference(&loose, &converged) < 3e-4 * largest);
+    assert!(largest_difference(&loose, &converged) < 3e-4 * drift(&converged));
 }
 
 #[test]
