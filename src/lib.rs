@@ -24,16 +24,19 @@
 
 mod cli;
 mod cluster;
-mod failure;
+mod command_error;
+mod engine;
 mod findings;
 pub mod flow;
 mod numeric;
 pub mod painleve;
 mod plot;
+mod readable;
+mod schema;
 mod store;
 mod study;
+mod summary;
 mod sweep;
-mod units;
 mod verify;
 mod work;
 

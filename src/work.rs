@@ -64,11 +64,16 @@ mod raw_bytes {
     use bytemuck::Pod;
     use serde::{Deserialize, Deserializer, Serializer};
 
-    pub fn serialize<T: Pod, S: Serializer>(values: &[T], serializer: S) -> Result<S::Ok, S::Error> {
+    pub fn serialize<T: Pod, S: Serializer>(
+        values: &[T],
+        serializer: S,
+    ) -> Result<S::Ok, S::Error> {
         serializer.serialize_bytes(bytemuck::cast_slice(values))
     }
 
-    pub fn deserialize<'de, T: Pod, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<T>, D::Error> {
+    pub fn deserialize<'de, T: Pod, D: Deserializer<'de>>(
+        deserializer: D,
+    ) -> Result<Vec<T>, D::Error> {
         let bytes = <&[u8]>::deserialize(deserializer)?;
         let mut values = vec![T::zeroed(); bytes.len() / size_of::<T>()];
         let whole = bytemuck::cast_slice_mut(&mut values);
@@ -159,16 +164,32 @@ impl Entries {
 
     pub fn scale(&mut self, name: &str, long_name: &str, of_type: Type, len: usize) {
         let (axes, len) = (vec![name.into()], len as u64);
-        self.0.push(Entry::Define { name: name.into(), long_name: long_name.into(), of_type, axes, len });
+        self.0.push(Entry::Define {
+            name: name.into(),
+            long_name: long_name.into(),
+            of_type,
+            axes,
+            len,
+        });
     }
 
     pub fn dataset(&mut self, name: &str, long_name: &str, of_type: Type, axes: &[&str]) {
         let axes = axes.iter().map(|&axis| axis.into()).collect();
-        self.0.push(Entry::Define { name: name.into(), long_name: long_name.into(), of_type, axes, len: 0 });
+        self.0.push(Entry::Define {
+            name: name.into(),
+            long_name: long_name.into(),
+            of_type,
+            axes,
+            len: 0,
+        });
     }
 
     pub fn values(&mut self, name: &str, offset: usize, data: impl Into<Data>) {
-        self.0.push(Entry::Values { name: name.into(), offset: offset as u64, data: data.into() });
+        self.0.push(Entry::Values {
+            name: name.into(),
+            offset: offset as u64,
+            data: data.into(),
+        });
     }
 
     /// A whole one-dimensional dataset along `axis`, which may be its own name.
@@ -183,6 +204,9 @@ impl Entries {
     }
 
     pub fn attribute(&mut self, name: &str, value: impl Into<Data>) {
-        self.0.push(Entry::Attribute { name: name.into(), value: value.into() });
+        self.0.push(Entry::Attribute {
+            name: name.into(),
+            value: value.into(),
+        });
     }
 }

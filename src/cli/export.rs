@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use super::unless_closed;
-use crate::failure::{Failure, Result, suggestion};
+use crate::command_error::{CommandError, Result, suggestion};
 use crate::store::{Column, Group, ResultFile};
 use crate::work::Data;
 
@@ -36,7 +36,10 @@ fn find(options: &Options) -> Result<Group> {
                 true => format!("export `{}` itself", group.name),
                 false => suggestion(name, groups.iter().map(|group| group.name.as_str())),
             };
-            Err(Failure::at(options.file.display(), format!("there is no group `{name}`; {hint}")))
+            Err(CommandError::at(
+                options.file.display(),
+                format!("there is no group `{name}`; {hint}"),
+            ))
         })?;
     }
     Ok(group)
@@ -45,16 +48,34 @@ fn find(options: &Options) -> Result<Group> {
 /// The datasets that share the table's axes, after those axes. The table is the one with most columns.
 fn table(group: &Group, options: &Options) -> Result<(Option<Column>, Vec<Column>)> {
     let mut columns = group.columns()?;
-    let values = || columns.iter().filter(|column| column.axes != [column.name.as_str()]);
-    let rank = if options.fields || values().all(|column| column.axes.len() == 2) { 2 } else { 1 };
+    let values = || {
+        columns
+            .iter()
+            .filter(|column| column.axes != [column.name.as_str()])
+    };
+    let rank = if options.fields || values().all(|column| column.axes.len() == 2) {
+        2
+    } else {
+        1
+    };
     let sharing = |axes: &&Vec<String>| values().filter(|column| column.axes == **axes).count();
-    let Some(axes) = values().map(|column| &column.axes).filter(|axes| axes.len() == rank).max_by_key(sharing).cloned()
+    let Some(axes) = values()
+        .map(|column| &column.axes)
+        .filter(|axes| axes.len() == rank)
+        .max_by_key(sharing)
+        .cloned()
     else {
-        let message = format!("`{}` has no such table; name a study, or a finished case with --fields", options.group);
-        return Err(Failure::at(options.file.display(), message));
+        let message = format!(
+            "`{}` has no such table; name a study, or a finished case with --fields",
+            options.group
+        );
+        return Err(CommandError::at(options.file.display(), message));
     };
     columns.retain(|column| column.axes == axes || column.name == axes[rank - 1]);
-    Ok(((rank == 2).then(|| group.column(&axes[0])).transpose()?, columns))
+    Ok((
+        (rank == 2).then(|| group.column(&axes[0])).transpose()?,
+        columns,
+    ))
 }
 
 /// Appends one cell. Numbers keep every digit, and a spreadsheet must not take text for a formula.
@@ -63,7 +84,9 @@ fn cell(data: &Data, at: usize, out: &mut Vec<u8>) -> io::Result<()> {
         Data::Floats(values) => write!(out, "{:?}", values[at]),
         Data::Integers(values) => write!(out, "{}", values[at]),
         Data::Flags(values) => write!(out, "{}", values[at]),
-        Data::Texts(texts) if texts[at].starts_with(['=', '+', '-', '@', '\t', '\r']) => write!(out, "'{}", texts[at]),
+        Data::Texts(texts) if texts[at].starts_with(['=', '+', '-', '@', '\t', '\r']) => {
+            write!(out, "'{}", texts[at])
+        }
         Data::Texts(texts) => write!(out, "{}", texts[at]),
     }
 }
@@ -72,13 +95,23 @@ fn cell(data: &Data, at: usize, out: &mut Vec<u8>) -> io::Result<()> {
 fn write_csv(outer: Option<Column>, columns: &[Column], out: impl Write) -> Result<io::Result<()>> {
     let (mut csv, mut text) = (csv::Writer::from_writer(out), Vec::new());
     let mut written = csv.write_record(outer.iter().chain(columns).map(|column| &column.name));
-    let rows =
-        (0..outer.as_ref().map_or(1, Column::len)).flat_map(|row| columns[0].blocks().map(move |block| (row, block)));
+    let rows = (0..outer.as_ref().map_or(1, Column::len))
+        .flat_map(|row| columns[0].blocks().map(move |block| (row, block)));
     for (row, block) in rows {
-        let constant = outer.as_ref().map(|outer| outer.data(0, row..row + 1)).transpose()?;
-        let data: Vec<Data> = columns.iter().map(|column| column.data(row, block.clone())).collect::<Result<_>>()?;
+        let constant = outer
+            .as_ref()
+            .map(|outer| outer.data(0, row..row + 1))
+            .transpose()?;
+        let data: Vec<Data> = columns
+            .iter()
+            .map(|column| column.data(row, block.clone()))
+            .collect::<Result<_>>()?;
         let write_row = |at| {
-            for (data, at) in constant.iter().map(|data| (data, 0)).chain(data.iter().map(|data| (data, at))) {
+            for (data, at) in constant
+                .iter()
+                .map(|data| (data, 0))
+                .chain(data.iter().map(|data| (data, at)))
+            {
                 text.clear();
                 cell(data, at, &mut text)?;
                 csv.write_field(&text)?;
@@ -99,13 +132,21 @@ fn write_csv(outer: Option<Column>, columns: &[Column], out: impl Write) -> Resu
 
 pub fn export(options: &Options) -> Result<()> {
     let (outer, columns) = table(&find(options)?, options)?;
-    let Some(path) = &options.output else { return unless_closed(write_csv(outer, &columns, io::stdout().lock())?) };
+    let Some(path) = &options.output else {
+        return unless_closed(write_csv(outer, &columns, io::stdout().lock())?);
+    };
     if path.canonicalize().ok() == options.file.canonicalize().ok() {
-        return Err(Failure::at(path.display(), "this is the result itself; use another -o"));
+        return Err(CommandError::at(
+            path.display(),
+            "this is the result itself; use another -o",
+        ));
     } else if path.is_file() && !options.overwrite {
-        return Err(Failure::at(path.display(), "it exists; use another -o, or --overwrite to replace it"));
+        return Err(CommandError::at(
+            path.display(),
+            "it exists; use another -o, or --overwrite to replace it",
+        ));
     }
-    let file = File::create(path).map_err(|error| Failure::unwritable(path, error))?;
+    let file = File::create(path).map_err(|error| CommandError::unwritable(path, error))?;
     // Half a table could pass for a whole one.
     write_csv(outer, &columns, file)
         .and_then(unless_closed)

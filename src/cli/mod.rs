@@ -1,15 +1,12 @@
 //! The command line: one file a command.
 
-mod destination;
 mod doctor;
 mod export;
 mod plot;
-mod publish;
 mod run;
 mod shoot;
 mod status;
 mod submit;
-mod summary;
 mod sweeps;
 mod verify;
 
@@ -22,7 +19,7 @@ use std::time::Duration;
 use clap::{Args, CommandFactory, Parser, Subcommand};
 
 use crate::cluster::{Launcher, start_logging};
-use crate::failure::{Failure, Result};
+use crate::command_error::{CommandError, Result};
 use crate::sweep::Sweep;
 
 /// Stopped early, and resumable: EX_TEMPFAIL.
@@ -43,7 +40,9 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Run a sweep, or resume it: alone, or under mpirun or srun
-    #[command(after_help = "Example:\n  mpirun -n 4 cornerflow run supports -o supports.h5 --time-limit 2h")]
+    #[command(
+        after_help = "Example:\n  mpirun -n 4 cornerflow run supports -o supports.h5 --time-limit 2h"
+    )]
     Run(run::Options),
     /// Look up solutions of the profile equation
     #[command(after_help = "Example:\n  cornerflow shoot --u0 0.72 --du0 1.16")]
@@ -52,7 +51,9 @@ enum Command {
     #[command(after_help = "Example:\n  cornerflow status supports.h5")]
     Status(status::Options),
     /// Print a group's table as CSV
-    #[command(after_help = "Example:\n  cornerflow export quickstart.h5 corner/case_0000 -o series.csv")]
+    #[command(
+        after_help = "Example:\n  cornerflow export quickstart.h5 corner/case_0000 -o series.csv"
+    )]
     Export(export::Options),
     /// Draw the figures of every study in a result
     #[command(after_help = "Example:\n  cornerflow plot quickstart.h5 -o figures --format svg")]
@@ -113,7 +114,12 @@ impl SweepOptions {
 
     /// A link is followed, so that the result replaces its target and not the link.
     fn output(&self) -> PathBuf {
-        let mut name = self.sweep.file_stem().filter(|stem| *stem != "-").unwrap_or("sweep".as_ref()).to_owned();
+        let mut name = self
+            .sweep
+            .file_stem()
+            .filter(|stem| *stem != "-")
+            .unwrap_or("sweep".as_ref())
+            .to_owned();
         name.push(".h5");
         resolved(self.output.as_deref().unwrap_or(name.as_ref()))
     }
@@ -121,12 +127,15 @@ impl SweepOptions {
 
 fn resolved(path: &Path) -> PathBuf {
     let target = |link: &PathBuf| Some(link.parent()?.join(link.read_link().ok()?));
-    std::iter::successors(Some(path.to_owned()), target).take(16).last().unwrap_or_default()
+    std::iter::successors(Some(path.to_owned()), target)
+        .take(16)
+        .last()
+        .unwrap_or_default()
 }
 
 fn parse_duration(text: &str) -> Result<Duration, String> {
-    let duration =
-        humantime::parse_duration(text).map_err(|error| format!("{error}; write it as in 90s, 10m or 2h"))?;
+    let duration = humantime::parse_duration(text)
+        .map_err(|error| format!("{error}; write it as in 90s, 10m or 2h"))?;
     // M is months to the parser, and minutes to most people.
     if text.contains('M') || duration.as_secs() > 1 << 31 {
         Err("write it as in 90s, 10m, 2h or 3d".into())
@@ -142,14 +151,14 @@ fn say(text: impl Display) -> Result<()> {
 
 fn unless_closed(written: io::Result<()>) -> Result<()> {
     match written {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Failure::Failed(format!("cannot write the output: {error}")))
-        }
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(CommandError::Failed(
+            format!("cannot write the output: {error}"),
+        )),
         _ => Ok(()),
     }
 }
 
-fn complain(failure: &Failure) {
+fn complain(failure: &CommandError) {
     writeln!(io::stderr(), "error: {failure}").ok();
 }
 

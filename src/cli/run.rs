@@ -6,15 +6,17 @@ use std::time::{Duration, Instant, SystemTime};
 
 use tracing::{info, warn};
 
-use super::{STOPPED, SweepOptions, complain, destination, parse_duration, plot, publish, say, summary};
+use super::{STOPPED, SweepOptions, complain, parse_duration, plot, say};
 use crate::cluster::slurm::Job;
-use crate::cluster::{Coordinator, Layout, Rank, Reason, Session, Signals, World, serve};
-use crate::failure::Result;
+use crate::cluster::{Allocation, Coordinator, Rank, Reason, Session, Signals, World, serve};
+use crate::command_error::Result;
+use crate::engine::{destination, publish};
 use crate::plot::Format;
+use crate::readable;
 use crate::store::Partial;
 use crate::study::Plan;
+use crate::summary;
 use crate::sweep::{Source, Sweep};
-use crate::units;
 use crate::work::{Unit, Workload};
 
 #[derive(clap::Args)]
@@ -67,20 +69,47 @@ fn compute(mut world: World, options: &Options, signals: &Signals) -> Result<u8>
         });
         return Ok(0);
     }
-    let layout = Layout::new(ranks, options.common.threads.map(usize::from));
-    let ready = prepare(options, &layout);
-    let briefing = ready.as_ref().ok().and_then(Option::as_ref).map(|ready| &ready.sweep.source);
-    (1..world.size()).for_each(|rank| world.send(rank, &briefing.map(|source| (source, layout.threads[rank]))));
-    let Some(Ready { sweep, plan, mut partial, output }) = ready? else { return Ok(0) };
+    let allocation = Allocation::new(ranks, options.common.threads.map(usize::from));
+    let ready = prepare(options, &allocation);
+    let briefing = ready
+        .as_ref()
+        .ok()
+        .and_then(Option::as_ref)
+        .map(|ready| &ready.sweep.source);
+    (1..world.size()).for_each(|rank| {
+        world.send(
+            rank,
+            &briefing.map(|source| (source, allocation.threads[rank])),
+        )
+    });
+    let Some(Ready {
+        sweep,
+        plan,
+        mut partial,
+        output,
+    }) = ready?
+    else {
+        return Ok(0);
+    };
 
     let job = Job::current().zip(options.requeues);
     let limits = [
         options.time_limit.map(|limit| began + limit),
-        job.as_ref().and_then(|job| Some(Instant::now() + job.0.time_to_work()?)),
+        job.as_ref()
+            .and_then(|job| Some(Instant::now() + job.0.time_to_work()?)),
     ];
-    let (deadline, checkpoint_every) = (limits.into_iter().flatten().min(), options.common.checkpoint_every);
-    let mut coordinator =
-        Coordinator { world: &mut world, layout: &layout, partial: &mut partial, signals, deadline, checkpoint_every };
+    let (deadline, checkpoint_every) = (
+        limits.into_iter().flatten().min(),
+        options.common.checkpoint_every,
+    );
+    let mut coordinator = Coordinator {
+        world: &mut world,
+        allocation: &allocation,
+        partial: &mut partial,
+        signals,
+        deadline,
+        checkpoint_every,
+    };
     let session = match coordinator.run(plan.clone()) {
         Ok(session) => session,
         Err(failure) => {
@@ -89,11 +118,17 @@ fn compute(mut world: World, options: &Options, signals: &Signals) -> Result<u8>
             world.abort(1)
         }
     };
-    let Session { units, bytes, seconds, busy_seconds, .. } = session;
+    let Session {
+        units,
+        bytes,
+        seconds,
+        busy_seconds,
+        ..
+    } = session;
     info!(
         "recorded {} and {} in {seconds:.3} s, {busy_seconds:.3} s of it coordinating",
-        units::count(units, "unit"),
-        units::bytes(bytes as f64)
+        readable::count(units, "unit"),
+        readable::bytes(bytes as f64)
     );
     let status = match session.stopped {
         Some(reason) => {
@@ -104,25 +139,35 @@ fn compute(mut world: World, options: &Options, signals: &Signals) -> Result<u8>
             );
             drop(partial);
             if let Some((job, most)) = job.filter(|_| reason != Reason::Cancelled) {
-                job.requeue(most, session.progressed).unwrap_or_else(|why| warn!("the job is not requeued: {why}"));
+                job.requeue(most, session.progressed)
+                    .unwrap_or_else(|why| warn!("the job is not requeued: {why}"));
             }
             Ok(STOPPED)
         }
         None => {
-            let provenance = publish::Provenance { sweep: &sweep, layout: &layout, started };
+            let provenance = publish::Provenance {
+                sweep: &sweep,
+                allocation: &allocation,
+                started,
+            };
             let published = destination::is_finished(&output, &sweep, options.common.overwrite);
-            published.and_then(|_| publish::publish(partial, &plan, &provenance, &output)).and_then(|failed| {
-                say(summary::summary(&output)?)?;
-                say(format!(
-                    "Wrote {} in {}.",
-                    summary::with_size(&output),
-                    units::duration(began.elapsed().as_secs_f64())
-                ))?;
-                if failed > 0 {
-                    warn!("{} failed; the same command tries only those again", units::count(failed, "unit"));
-                }
-                Ok(u8::from(failed > 0))
-            })
+            published
+                .and_then(|_| publish::publish(partial, &plan, &provenance, &output))
+                .and_then(|failed| {
+                    say(summary::summary(&output)?)?;
+                    say(format!(
+                        "Wrote {} in {}.",
+                        summary::with_size(&output),
+                        readable::duration(began.elapsed().as_secs_f64())
+                    ))?;
+                    if failed > 0 {
+                        warn!(
+                            "{} failed; the same command tries only those again",
+                            readable::count(failed, "unit")
+                        );
+                    }
+                    Ok(u8::from(failed > 0))
+                })
         }
     };
     Coordinator::dismiss(&mut world);
@@ -131,22 +176,31 @@ fn compute(mut world: World, options: &Options, signals: &Signals) -> Result<u8>
 
 /// A rank other than 0 gets the sweep from rank 0, so all see the same text.
 fn assist(world: &mut World, options: &Options, signals: &Signals) -> Result<()> {
-    let (_, Some((source, threads))) = world.receive::<Option<(Source, usize)>>() else { return Ok(()) };
+    let (_, Some((source, threads))) = world.receive::<Option<(Source, usize)>>() else {
+        return Ok(());
+    };
     let plan = Plan::new(&Sweep::from_source(source)?)?;
-    serve(world, Arc::new(plan), threads, options.common.checkpoint_every, signals)
+    serve(
+        world,
+        Arc::new(plan),
+        threads,
+        options.common.checkpoint_every,
+        signals,
+    )
 }
 
 /// None when there is nothing to run.
-fn prepare(options: &Options, layout: &Layout) -> Result<Option<Ready>> {
+fn prepare(options: &Options, allocation: &Allocation) -> Result<Option<Ready>> {
     let (sweep, output) = (options.common.load()?, options.common.output());
     let plan = Plan::new(&sweep)?;
     if options.dry_run {
         // The run itself may be meant for a larger machine.
-        plan.check_memory(layout.memory()).unwrap_or_else(|failure| warn!("{failure}"));
+        plan.check_memory(allocation.memory())
+            .unwrap_or_else(|failure| warn!("{failure}"));
         return say(preview(&plan)).map(|()| None);
     }
     if !destination::is_finished(&output, &sweep, options.common.overwrite)? {
-        plan.check_memory(layout.memory())?;
+        plan.check_memory(allocation.memory())?;
     }
     let Some(partial) = destination::open(&output, &sweep, options.common.overwrite)? else {
         say(summary::summary(&output)?)?;
@@ -156,47 +210,79 @@ fn prepare(options: &Options, layout: &Layout) -> Result<Option<Ready>> {
         ))
         .map(|()| None);
     };
-    info!("{} → {}: {}", sweep.source.name, output.display(), layout.description());
-    layout.warnings().iter().filter(|_| !options.quiet).for_each(|warning| warn!("{warning}"));
+    info!(
+        "{} → {}: {}",
+        sweep.source.name,
+        output.display(),
+        allocation.description()
+    );
+    allocation
+        .warnings()
+        .iter()
+        .filter(|_| !options.quiet)
+        .for_each(|warning| warn!("{warning}"));
     if partial.ledger().damaged > 0 {
-        let damaged = units::bytes(partial.ledger().damaged as f64);
-        warn!("{damaged} of the journal are torn or damaged; what is intact is kept, and the rest is computed again");
+        let damaged = readable::bytes(partial.ledger().damaged as f64);
+        warn!(
+            "{damaged} of the journal are torn or damaged; what is intact is kept, and the rest is computed again"
+        );
     }
     // The journal and the result exist together for a moment.
-    let sizes = plan
-        .units()
-        .iter()
-        .enumerate()
-        .map(|(at, unit)| unit.output * if partial.ledger().is_done(at) { 1.0 } else { 2.0 });
+    let sizes = plan.units().iter().enumerate().map(|(at, unit)| {
+        unit.output
+            * if partial.ledger().is_done(at) {
+                1.0
+            } else {
+                2.0
+            }
+    });
     let (needed, free) = (
         sizes.sum::<f64>(),
-        rustix::fs::statvfs(partial.folder()).map(|disk| disk.f_bavail as f64 * disk.f_frsize as f64),
+        rustix::fs::statvfs(partial.folder())
+            .map(|disk| disk.f_bavail as f64 * disk.f_frsize as f64),
     );
     if let Some(free) = free.ok().filter(|&free| free < needed) {
-        warn!("the run needs about {} of disk space, and {} is free", units::bytes(needed), units::bytes(free));
+        warn!(
+            "the run needs about {} of disk space, and {} is free",
+            readable::bytes(needed),
+            readable::bytes(free)
+        );
     }
-    Ok(Some(Ready { sweep, plan: Arc::new(plan), partial, output }))
+    Ok(Some(Ready {
+        sweep,
+        plan: Arc::new(plan),
+        partial,
+        output,
+    }))
 }
 
 fn preview(plan: &Plan) -> String {
     let cost = |units: &[Unit]| {
-        let (seconds, output) = units.iter().fold((0.0, 0.0), |sum, unit| (sum.0 + unit.seconds, sum.1 + unit.output));
-        let (longest, memory) =
-            units.iter().fold((0.0, 0.0), |most, unit| (unit.seconds.max(most.0), unit.memory.max(most.1)));
+        let (seconds, output) = units.iter().fold((0.0, 0.0), |sum, unit| {
+            (sum.0 + unit.seconds, sum.1 + unit.output)
+        });
+        let (longest, memory) = units.iter().fold((0.0, 0.0), |most, unit| {
+            (unit.seconds.max(most.0), unit.memory.max(most.1))
+        });
         format!(
             "{}, about {} ({}; the longest unit {}), memory up to {} a unit, output {}",
-            units::count(units.len(), "unit"),
-            units::core_hours(seconds),
-            units::duration(seconds),
-            units::duration(longest),
-            units::bytes(memory),
-            units::bytes(output)
+            readable::count(units.len(), "unit"),
+            readable::core_hours(seconds),
+            readable::duration(seconds),
+            readable::duration(longest),
+            readable::bytes(memory),
+            readable::bytes(output)
         )
     };
     let mut text = String::new();
     for planned in &plan.studies {
         let cost = cost(&plan.units()[planned.units.clone()]);
-        text += &format!("{} ({}): {}\n  {cost}\n", planned.table.name, planned.kind, planned.study.preview());
+        text += &format!(
+            "{} ({}): {}\n  {cost}\n",
+            planned.table.name,
+            planned.kind.name(),
+            planned.study.preview()
+        );
     }
     format!(
         "{text}\nIn all: {}.\nTimes are estimates for one core, good to a factor of about five.",

@@ -7,9 +7,10 @@ use std::time::Duration;
 use clap::value_parser;
 use tracing::info;
 
-use super::{SweepOptions, destination, parse_duration, say};
+use super::{SweepOptions, parse_duration, say};
 use crate::cluster::slurm::{self, Script};
-use crate::failure::{Failure, Result};
+use crate::command_error::{CommandError, Result};
+use crate::engine::destination;
 use crate::study::Plan;
 
 /// Slurm's default `max_script_size`.
@@ -56,29 +57,53 @@ pub struct Options {
 
 fn job_time(text: &str) -> Result<Duration, String> {
     let time = slurm::parse_time(text).map_or_else(|| parse_duration(text), Ok)?;
-    if time.is_zero() { Err("a job needs some time, such as 4h".into()) } else { Ok(time) }
+    if time.is_zero() {
+        Err("a job needs some time, such as 4h".into())
+    } else {
+        Ok(time)
+    }
 }
 
 fn plain_word(text: &str) -> Result<String, &'static str> {
-    let is_plain = !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || "_-.,:@+/".contains(c));
-    if is_plain { Ok(text.into()) } else { Err("use letters, digits and _-.,:@+/ only") }
+    let is_plain = !text.is_empty()
+        && text
+            .chars()
+            .all(|c| c.is_ascii_alphanumeric() || "_-.,:@+/".contains(c));
+    if is_plain {
+        Ok(text.into())
+    } else {
+        Err("use letters, digits and _-.,:@+/ only")
+    }
 }
 
 fn absolute(path: &Path) -> Result<String> {
-    let whole = std::path::absolute(path).ok().and_then(|path| path.into_os_string().into_string().ok());
-    whole
-        .filter(|path| !path.contains('\r'))
-        .ok_or_else(|| Failure::at(path.display(), "a script cannot name this path; use a plainer one"))
+    let whole = std::path::absolute(path)
+        .ok()
+        .and_then(|path| path.into_os_string().into_string().ok());
+    whole.filter(|path| !path.contains('\r')).ok_or_else(|| {
+        CommandError::at(
+            path.display(),
+            "a script cannot name this path; use a plainer one",
+        )
+    })
 }
 
 fn script(options: &Options, output: &Path, input: String) -> Result<String> {
     let (common, ranks) = (&options.common, options.ranks_per_node.unwrap_or(1));
     if !cfg!(feature = "mpi") && (options.nodes > 1 || ranks > 1) {
-        return Err(Failure::at("--nodes", "this build has no MPI; use one rank with --threads, or build with MPI"));
+        return Err(CommandError::at(
+            "--nodes",
+            "this build has no MPI; use one rank with --threads, or build with MPI",
+        ));
     }
     let clock = |time: Duration| {
         let seconds = time.as_secs().max(1);
-        format!("{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)
+        format!(
+            "{:02}:{:02}:{:02}",
+            seconds / 3600,
+            seconds / 60 % 60,
+            seconds % 60
+        )
     };
     let cpus = common.threads.or(options.ranks_per_node.and(Some(1)));
     let directives = [
@@ -87,26 +112,49 @@ fn script(options: &Options, output: &Path, input: String) -> Result<String> {
         Some(format!("ntasks-per-node={ranks}")),
         Some(cpus.map_or("exclusive".into(), |cpus| format!("cpus-per-task={cpus}"))),
         options.time.map(|time| format!("time={}", clock(time))),
-        options.partition.as_ref().map(|name| format!("partition={name}")),
-        options.account.as_ref().map(|name| format!("account={name}")),
+        options
+            .partition
+            .as_ref()
+            .map(|name| format!("partition={name}")),
+        options
+            .account
+            .as_ref()
+            .map(|name| format!("account={name}")),
     ];
-    let binary =
-        std::env::current_exe().map_err(|error| Failure::Failed(format!("cannot find this program: {error}")))?;
-    let mut command = vec![absolute(&binary)?, "run".into(), "-".into(), "-o".into(), absolute(output)?];
+    let binary = std::env::current_exe()
+        .map_err(|error| CommandError::Failed(format!("cannot find this program: {error}")))?;
+    let mut command = vec![
+        absolute(&binary)?,
+        "run".into(),
+        "-".into(),
+        "-o".into(),
+        absolute(output)?,
+    ];
     command.extend(["--requeues".into(), options.requeues.to_string()]);
-    command.extend(["--checkpoint-every".into(), humantime::format_duration(common.checkpoint_every).to_string()]);
+    command.extend([
+        "--checkpoint-every".into(),
+        humantime::format_duration(common.checkpoint_every).to_string(),
+    ]);
     command.extend(common.overwrite.then(|| "--overwrite".into()));
-    let site = options
-        .site
-        .as_ref()
-        .map(|path| crate::sweep::read_text(path, 100_000).map_err(|why| Failure::at(path.display(), why)));
-    let (directives, site) = (directives.into_iter().flatten().collect(), site.transpose()?.unwrap_or_default());
-    let text =
-        Script { directives, time: options.time, site, launcher_plugin: options.mpi.clone(), command, input }.text();
+    let site = options.site.as_ref().map(|path| {
+        crate::sweep::read_text(path, 100_000).map_err(|why| CommandError::at(path.display(), why))
+    });
+    let (directives, site) = (
+        directives.into_iter().flatten().collect(),
+        site.transpose()?.unwrap_or_default(),
+    );
+    let text = Script {
+        directives,
+        time: options.time,
+        site,
+        launcher_plugin: options.mpi.clone(),
+        command,
+        input,
+    }
+    .text();
     if text.len() > LARGEST_SCRIPT {
-        let message =
-            "with its files of points it passes Slurm's limit of 4 MB; thin them, or use a script from slurm/";
-        return Err(Failure::at(common.sweep.display(), message));
+        let message = "with its files of points it passes Slurm's limit of 4 MB; thin them, or use a script from slurm/";
+        return Err(CommandError::at(common.sweep.display(), message));
     }
     Ok(text)
 }
@@ -118,7 +166,12 @@ fn keep(text: &str, output: &str) -> std::io::Result<PathBuf> {
         match std::fs::File::create_new(&path) {
             Ok(mut file) => return file.write_all(text.as_bytes()).map(|()| path),
             Err(error) if error.kind() != std::io::ErrorKind::AlreadyExists => return Err(error),
-            Err(_) if path.is_file() && std::fs::read(&path).is_ok_and(|kept| kept == text.as_bytes()) => break,
+            Err(_)
+                if path.is_file()
+                    && std::fs::read(&path).is_ok_and(|kept| kept == text.as_bytes()) =>
+            {
+                break;
+            }
             Err(_) => path = format!("{output}.{attempt}.sbatch").into(),
         }
     }
@@ -132,15 +185,28 @@ pub fn submit(options: &Options) -> Result<u8> {
     if options.dry_run {
         return say(text.trim_end()).map(|()| 0);
     } else if destination::is_finished(&output, &sweep, options.common.overwrite)? {
-        return say(format!("{} is finished already, so nothing was submitted.", output.display())).map(|()| 0);
+        return say(format!(
+            "{} is finished already, so nothing was submitted.",
+            output.display()
+        ))
+        .map(|()| 0);
     }
     let whole = absolute(&output)?;
-    let (script, log) =
-        (keep(&text, &whole).map_err(|error| Failure::unwritable(&output, error))?, format!("{whole}.log"));
-    let arguments: Vec<String> =
-        options.wait.then(|| "--wait".into()).into_iter().chain(options.sbatch.clone()).collect();
+    let (script, log) = (
+        keep(&text, &whole).map_err(|error| CommandError::unwritable(&output, error))?,
+        format!("{whole}.log"),
+    );
+    let arguments: Vec<String> = options
+        .wait
+        .then(|| "--wait".into())
+        .into_iter()
+        .chain(options.sbatch.clone())
+        .collect();
     slurm::submit(&script, &log, &arguments, |id| {
         say(format!("Submitted batch job {id}")).ok();
-        info!("its log is {log}; follow it with `cornerflow status {}`", slurm::quoted(&output.to_string_lossy()));
+        info!(
+            "its log is {log}; follow it with `cornerflow status {}`",
+            slurm::quoted(&output.to_string_lossy())
+        );
     })
 }

@@ -1,17 +1,33 @@
 //! `cornerflow verify`
 
 use super::say;
-use crate::failure::{Failure, Result};
-use crate::units;
+use crate::command_error::{CommandError, Result};
+use crate::readable;
 use crate::verify::{self, Check, Verdict};
 
 pub fn verify(full: bool) -> Result<()> {
-    let checks = verify::checks(full).map_err(|error| Failure::Failed(format!("a check could not be run: {error}")))?;
-    let mut rows =
-        vec![["quantity", "paper", "exact or reference", "ours", "within", "verdict"].map(String::from).to_vec()];
+    let checks = verify::checks(full)
+        .map_err(|error| CommandError::Failed(format!("a check could not be run: {error}")))?;
+    let mut rows = vec![
+        [
+            "quantity",
+            "paper",
+            "exact or reference",
+            "ours",
+            "within",
+            "verdict",
+        ]
+        .map(String::from)
+        .to_vec(),
+    ];
     rows.extend(checks.iter().map(Check::cells));
-    say(units::table(&rows, ""))?;
-    let count = |verdict| checks.iter().filter(|check| check.verdict() == verdict).count();
+    say(readable::table(&rows, ""))?;
+    let count = |verdict| {
+        checks
+            .iter()
+            .filter(|check| check.verdict() == verdict)
+            .count()
+    };
     say(format!(
         "\n{} agree; {} more match the reference and are known differences from the paper (see docs/methods.md).",
         count(Verdict::Agrees),
@@ -19,8 +35,9 @@ pub fn verify(full: bool) -> Result<()> {
     ))?;
     match count(Verdict::Mismatch) {
         0 => Ok(()),
-        wrong => {
-            Err(Failure::Failed(format!("{} did not match; do not trust this build", units::count(wrong, "check"))))
-        }
+        wrong => Err(CommandError::Failed(format!(
+            "{} did not match; do not trust this build",
+            readable::count(wrong, "check")
+        ))),
     }
 }

@@ -18,10 +18,20 @@ pub struct Launcher {
 
 impl Launcher {
     pub fn detect() -> Self {
-        let rank = first_number(&["OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "PALS_RANKID", "ALPS_APP_PE"]);
+        let rank = first_number(&[
+            "OMPI_COMM_WORLD_RANK",
+            "PMIX_RANK",
+            "PMI_RANK",
+            "PALS_RANKID",
+            "ALPS_APP_PE",
+        ]);
         // mpirun starts its helpers with srun, so its own count comes first.
         let copies = first_number(&["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"]);
         let copy = rank.or(copies.and(number("SLURM_PROCID"))).unwrap_or(0);
-        Self { connects: rank.is_some() || number("OMPI_COMM_WORLD_SIZE").is_some(), copies, copy }
+        Self {
+            connects: rank.is_some() || number("OMPI_COMM_WORLD_SIZE").is_some(),
+            copies,
+            copy,
+        }
     }
 }

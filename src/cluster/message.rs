@@ -9,7 +9,10 @@ use crate::work::Outcome;
 /// From rank 0.
 #[derive(Serialize, Deserialize)]
 pub enum Order {
-    Run { unit: usize, checkpoint: Option<Checkpoint> },
+    Run {
+        unit: usize,
+        checkpoint: Option<Checkpoint>,
+    },
     Stop,
     Finish,
 }

@@ -19,7 +19,11 @@ impl Link {
     /// Only the main thread may use it.
     pub fn connect() -> Option<Self> {
         let (universe, _) = mpi::initialize_with_threading(Threading::Funneled)?;
-        Some(Self { world: universe.world(), early: VecDeque::new(), _universe: universe })
+        Some(Self {
+            world: universe.world(),
+            early: VecDeque::new(),
+            _universe: universe,
+        })
     }
 
     pub fn rank(&self) -> usize {
@@ -38,13 +42,18 @@ impl Link {
     }
 
     pub fn receive(&mut self) -> Option<(usize, Vec<u8>)> {
-        self.early.pop_front().or_else(|| Self::arrival(&self.world))
+        self.early
+            .pop_front()
+            .or_else(|| Self::arrival(&self.world))
     }
 
     /// A worker keeps receiving while it waits, so it and rank 0 cannot deadlock.
     pub fn send(&mut self, to: usize, bytes: &[u8]) {
         mpi::request::scope(|scope| {
-            let mut request = self.world.process_at_rank(to as i32).immediate_send(scope, bytes);
+            let mut request = self
+                .world
+                .process_at_rank(to as i32)
+                .immediate_send(scope, bytes);
             let mut pause = Duration::from_micros(20);
             while let Err(pending) = request.test() {
                 request = pending;
@@ -65,5 +74,10 @@ impl Link {
 
 pub fn version() -> String {
     let version = mpi::environment::library_version().unwrap_or_default();
-    version.split([',', '\n', '\0']).next().unwrap_or_default().trim().into()
+    version
+        .split([',', '\n', '\0'])
+        .next()
+        .unwrap_or_default()
+        .trim()
+        .into()
 }

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use tracing::{Level, info};
 
-use crate::units::duration;
+use crate::readable::duration;
 
 static BAR: LazyLock<ProgressBar> = LazyLock::new(ProgressBar::hidden);
 
@@ -16,7 +16,8 @@ struct AboveTheBar;
 
 impl Write for AboveTheBar {
     fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
-        BAR.suspend(|| std::io::stderr().write_all(bytes)).map(|()| bytes.len())
+        BAR.suspend(|| std::io::stderr().write_all(bytes))
+            .map(|()| bytes.len())
     }
 
     fn flush(&mut self) -> std::io::Result<()> {
@@ -27,9 +28,17 @@ impl Write for AboveTheBar {
 /// A log has time stamps, and a terminal does not. `quiet` leaves only warnings.
 pub fn start_logging(quiet: bool) {
     let level = if quiet { Level::WARN } else { Level::INFO };
-    let logger = tracing_subscriber::fmt().with_writer(|| AboveTheBar).with_target(false).with_max_level(level);
+    let logger = tracing_subscriber::fmt()
+        .with_writer(|| AboveTheBar)
+        .with_target(false)
+        .with_max_level(level);
     let logger = logger.log_internal_errors(false);
-    if std::io::stderr().is_terminal() { logger.without_time().try_init() } else { logger.try_init() }.ok();
+    if std::io::stderr().is_terminal() {
+        logger.without_time().try_init()
+    } else {
+        logger.try_init()
+    }
+    .ok();
 }
 
 pub struct Progress {
@@ -44,21 +53,32 @@ impl Progress {
     pub fn start(inherited: f64) -> Self {
         let has_a_bar = std::io::stderr().is_terminal() && tracing::enabled!(Level::INFO);
         if has_a_bar {
-            BAR.set_style(ProgressStyle::with_template("{wide_bar} {msg}").expect("the template is valid"));
+            BAR.set_style(
+                ProgressStyle::with_template("{wide_bar} {msg}").expect("the template is valid"),
+            );
             BAR.set_length(1000);
             BAR.set_draw_target(ProgressDrawTarget::stderr());
         }
-        Self { began: Instant::now(), inherited, has_a_bar, next_line: Duration::from_secs(5) }
+        Self {
+            began: Instant::now(),
+            inherited,
+            has_a_bar,
+            next_line: Duration::from_secs(5),
+        }
     }
 
     pub fn show(&mut self, share: f64, done: usize, units: usize) {
         let (elapsed, gained) = (self.began.elapsed(), share - self.inherited);
         let left = if gained > 1e-6 {
-            duration((elapsed.as_secs_f64() * (1.0 - share).max(0.0) / gained).ceil()).replace(".00", "")
+            duration((elapsed.as_secs_f64() * (1.0 - share).max(0.0) / gained).ceil())
+                .replace(".00", "")
         } else {
             "? s".into()
         };
-        let line = format!("{:3.0}%, {done} of {units} units, about {left} remaining", (100.0 * share).floor());
+        let line = format!(
+            "{:3.0}%, {done} of {units} units, about {left} remaining",
+            (100.0 * share).floor()
+        );
         if self.has_a_bar {
             BAR.set_position((1000.0 * share) as u64);
             BAR.set_message(line);

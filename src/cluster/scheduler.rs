@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, VecDeque};
 
-use super::Layout;
+use super::Allocation;
 use crate::work::Unit;
 
 /// Units shorter than this many seconds are sent ahead, so that no thread waits for a message.
@@ -29,27 +29,53 @@ pub struct Scheduler<'a> {
 }
 
 impl<'a> Scheduler<'a> {
-    pub fn new(units: &'a [Unit], mut pending: Vec<usize>, layout: &Layout) -> Self {
+    pub fn new(units: &'a [Unit], mut pending: Vec<usize>, allocation: &Allocation) -> Self {
         pending.sort_by(|&a, &b| units[b].seconds.total_cmp(&units[a].seconds));
-        let mut seats: Vec<Seat> =
-            layout.threads.iter().map(|&threads| Seat { host: 0, threads, units: 0, long_units: 0 }).collect();
+        let mut seats: Vec<Seat> = allocation
+            .threads
+            .iter()
+            .map(|&threads| Seat {
+                host: 0,
+                threads,
+                units: 0,
+                long_units: 0,
+            })
+            .collect();
         let mut memory = Vec::new();
-        for ranks in layout.hosts().values() {
-            ranks.iter().for_each(|&rank| seats[rank].host = memory.len());
-            memory.push([layout.ranks[ranks[0]].memory, 0.0]);
+        for ranks in allocation.hosts().values() {
+            ranks
+                .iter()
+                .for_each(|&rank| seats[rank].host = memory.len());
+            memory.push([allocation.ranks[ranks[0]].memory, 0.0]);
         }
-        let (open, threads) = ((0..seats.len()).map(|rank| (0, rank)).collect(), layout.threads.iter().sum());
-        Self { units, queue: pending.into(), seats, threads, memory, open, starved: Vec::new() }
+        let (open, threads) = (
+            (0..seats.len()).map(|rank| (0, rank)).collect(),
+            allocation.threads.iter().sum(),
+        );
+        Self {
+            units,
+            queue: pending.into(),
+            seats,
+            threads,
+            memory,
+            open,
+            starved: Vec::new(),
+        }
     }
 
     fn load(&self, rank: usize) -> (usize, usize) {
-        (1000 * self.seats[rank].units / self.seats[rank].threads, rank)
+        (
+            1000 * self.seats[rank].units / self.seats[rank].threads,
+            rank,
+        )
     }
 
     /// The next (rank, unit) that can start now.
     pub fn assign(&mut self) -> Option<(usize, usize)> {
         let &unit = self.queue.front()?;
-        let Unit { seconds, memory, .. } = self.units[unit];
+        let Unit {
+            seconds, memory, ..
+        } = self.units[unit];
         while let Some((_, rank)) = self.open.pop_first() {
             let (seat, is_plentiful) = (&mut self.seats[rank], self.queue.len() > self.threads);
             let depth = if seconds < SHORT && seat.long_units == 0 && is_plentiful {
@@ -92,13 +118,24 @@ mod tests {
 
     #[test]
     fn costly_units_go_first_to_the_emptiest_rank_within_the_hosts_memory() {
-        let units = [5.0, 90.0, 20.0, 40.0].map(|seconds| Unit { seconds, memory: 4e9, output: 0.0, resumable: true });
+        let units = [5.0, 90.0, 20.0, 40.0].map(|seconds| Unit {
+            seconds,
+            memory: 4e9,
+            output: 0.0,
+            resumable: true,
+        });
         let mut rank = Rank::this();
         rank.memory = 13e9;
-        let layout = Layout::new(vec![rank; 2], Some(2));
-        let mut scheduler = Scheduler::new(&units, vec![0, 1, 2, 3], &layout);
-        assert_eq!(std::iter::from_fn(|| scheduler.assign()).collect::<Vec<_>>(), [(0, 1), (1, 3), (0, 2)]);
+        let allocation = Allocation::new(vec![rank; 2], Some(2));
+        let mut scheduler = Scheduler::new(&units, vec![0, 1, 2, 3], &allocation);
+        assert_eq!(
+            std::iter::from_fn(|| scheduler.assign()).collect::<Vec<_>>(),
+            [(0, 1), (1, 3), (0, 2)]
+        );
         scheduler.ended(0, 2);
-        assert_eq!([scheduler.assign(), scheduler.assign()], [Some((0, 0)), None]);
+        assert_eq!(
+            [scheduler.assign(), scheduler.assign()],
+            [Some((0, 0)), None]
+        );
     }
 }

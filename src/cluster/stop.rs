@@ -32,7 +32,8 @@ impl Signals {
     pub fn watch() -> Self {
         let last = Arc::new(AtomicUsize::new(0));
         for signal in [SIGUSR1, SIGTERM, SIGINT] {
-            signal_hook::flag::register_usize(signal, last.clone(), signal as usize).expect("these can be caught");
+            signal_hook::flag::register_usize(signal, last.clone(), signal as usize)
+                .expect("these can be caught");
         }
         // Past a limit on file size, a write should fail like one to a full disk, not kill.
         signal_hook::flag::register(SIGXFSZ, Arc::default()).expect("this can be caught");

@@ -8,7 +8,7 @@ use serde::de::DeserializeOwned;
 use super::Launcher;
 #[cfg(feature = "mpi")]
 use super::mpi_link::{Link, version};
-use crate::failure::{Failure, Result};
+use crate::command_error::{CommandError, Result};
 
 /// Without MPI there is never a link.
 #[cfg(not(feature = "mpi"))]
@@ -58,16 +58,29 @@ impl World {
     /// Refuses copies that a launcher started but that cannot reach each other.
     pub fn join() -> Result<Self> {
         let launcher = Launcher::detect();
-        let link = if launcher.connects && launcher.copies != Some(1) { Link::connect() } else { None };
-        let world = Self { link, pause: Self::SHORTEST_PAUSE };
-        let Some(copies) = launcher.copies.filter(|&copies| copies > world.size()) else { return Ok(world) };
+        let link = if launcher.connects && launcher.copies != Some(1) {
+            Link::connect()
+        } else {
+            None
+        };
+        let world = Self {
+            link,
+            pause: Self::SHORTEST_PAUSE,
+        };
+        let Some(copies) = launcher.copies.filter(|&copies| copies > world.size()) else {
+            return Ok(world);
+        };
         let remedy = match cfg!(feature = "mpi") {
             true => {
                 "use `srun --mpi=pmix` (see `srun --mpi=list`), or the mpirun of the MPI that `cornerflow doctor` names"
             }
-            false => "this build has no MPI, so start one copy, or build it with its default features",
+            false => {
+                "this build has no MPI, so start one copy, or build it with its default features"
+            }
         };
-        Err(Failure::BadInput(format!("{copies} copies were started, but they are not connected by MPI; {remedy}")))
+        Err(CommandError::BadInput(format!(
+            "{copies} copies were started, but they are not connected by MPI; {remedy}"
+        )))
     }
 
     pub fn rank(&self) -> usize {
@@ -80,7 +93,10 @@ impl World {
 
     pub fn send(&mut self, to: usize, message: &impl Serialize) {
         if let Some(link) = &mut self.link {
-            link.send(to, &postcard::to_stdvec(message).expect("a vector has room"));
+            link.send(
+                to,
+                &postcard::to_stdvec(message).expect("a vector has room"),
+            );
         }
     }
 
@@ -92,12 +108,16 @@ impl World {
     pub(super) fn try_receive<T: DeserializeOwned>(&mut self) -> Option<(usize, T)> {
         let (from, bytes) = self.link.as_mut()?.receive()?;
         self.pause = Self::SHORTEST_PAUSE;
-        Some((from, postcard::from_bytes(&bytes).expect("every rank runs the same binary")))
+        Some((
+            from,
+            postcard::from_bytes(&bytes).expect("every rank runs the same binary"),
+        ))
     }
 
     /// How long to sleep before looking for messages again. It grows while none come.
     pub(super) fn pause(&mut self) -> Duration {
-        self.pause = (2 * self.pause).min(Duration::from_millis(if self.size() == 1 { 25 } else { 5 }));
+        self.pause =
+            (2 * self.pause).min(Duration::from_millis(if self.size() == 1 { 25 } else { 5 }));
         self.pause
     }
 
@@ -116,15 +136,20 @@ impl World {
             self.send(0, &value);
             return Vec::new();
         }
-        let mut values: Vec<(usize, T)> =
-            [(0, value)].into_iter().chain((1..self.size()).map(|_| self.receive())).collect();
+        let mut values: Vec<(usize, T)> = [(0, value)]
+            .into_iter()
+            .chain((1..self.size()).map(|_| self.receive()))
+            .collect();
         values.sort_by_key(|value| value.0);
         values.into_iter().map(|value| value.1).collect()
     }
 
     /// Ends every rank now.
     pub fn abort(&self, status: u8) -> ! {
-        self.link.as_ref().map_or_else(|| std::process::exit(status.into()), |link| link.abort(status))
+        self.link.as_ref().map_or_else(
+            || std::process::exit(status.into()),
+            |link| link.abort(status),
+        )
     }
 }
 

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use num_complex::Complex64;
 
 /// A curve z(s) with |z′| = 1 and |curvature| ≤ `max_curvature`.
-pub struct Curve<Z> {
+pub struct SmoothArc<Z> {
     pub z: Z,
     pub max_curvature: f64,
     /// The length, if the curve is closed.
@@ -26,9 +26,12 @@ impl Arc {
     }
 }
 
-impl<Z: Fn(f64) -> Complex64> Curve<Z> {
+impl<Z: Fn(f64) -> Complex64> SmoothArc<Z> {
     pub fn meets_itself(&self, from: f64, to: f64) -> bool {
-        self.within(Arc { s: [from, to], z: [(self.z)(from), (self.z)(to)] })
+        self.within(Arc {
+            s: [from, to],
+            z: [(self.z)(from), (self.z)(to)],
+        })
     }
 
     /// An arc whose tangent turns by less than π advances in one direction, so it is simple.
@@ -39,7 +42,16 @@ impl<Z: Fn(f64) -> Complex64> Curve<Z> {
     fn halves(&self, arc: Arc) -> [Arc; 2] {
         let s = 0.5 * (arc.s[0] + arc.s[1]);
         let z = (self.z)(s);
-        [Arc { s: [arc.s[0], s], z: [arc.z[0], z] }, Arc { s: [s, arc.s[1]], z: [z, arc.z[1]] }]
+        [
+            Arc {
+                s: [arc.s[0], s],
+                z: [arc.z[0], z],
+            },
+            Arc {
+                s: [s, arc.s[1]],
+                z: [z, arc.z[1]],
+            },
+        ]
     }
 
     /// How far an arc can stray from its chord: inside the ellipse with its ends as foci, and
@@ -59,7 +71,9 @@ impl<Z: Fn(f64) -> Complex64> Curve<Z> {
 
     /// Whether two arcs meet; `first` comes before `second`.
     fn between(&self, first: Arc, second: Arc) -> bool {
-        let across_the_seam = self.period.map_or(f64::INFINITY, |period| first.s[1] + period - second.s[0]);
+        let across_the_seam = self
+            .period
+            .map_or(f64::INFINITY, |period| first.s[1] + period - second.s[0]);
         if self.is_too_short_to_turn((second.s[1] - first.s[0]).min(across_the_seam)) {
             return false;
         }
@@ -69,9 +83,13 @@ impl<Z: Fn(f64) -> Complex64> Curve<Z> {
         } else if reach < self.resolution {
             true
         } else if first.length() > second.length() {
-            self.halves(first).into_iter().any(|half| self.between(half, second))
+            self.halves(first)
+                .into_iter()
+                .any(|half| self.between(half, second))
         } else {
-            self.halves(second).into_iter().any(|half| self.between(first, half))
+            self.halves(second)
+                .into_iter()
+                .any(|half| self.between(first, half))
         }
     }
 }
@@ -79,7 +97,9 @@ impl<Z: Fn(f64) -> Complex64> Curve<Z> {
 /// The distance from a point to a chord.
 pub fn distance_to_chord(point: Complex64, [a, b]: [Complex64; 2]) -> f64 {
     let along = ((point - a) * (b - a).conj()).re / (b - a).norm_sqr().max(f64::MIN_POSITIVE);
-    (point - a - along.clamp(0.0, 1.0) * (b - a)).norm_sqr().sqrt()
+    (point - a - along.clamp(0.0, 1.0) * (b - a))
+        .norm_sqr()
+        .sqrt()
 }
 
 fn chord_distance(p: [Complex64; 2], q: [Complex64; 2]) -> f64 {
@@ -94,7 +114,9 @@ fn chord_distance(p: [Complex64; 2], q: [Complex64; 2]) -> f64 {
         return 0.0;
     }
     let ends = [(p[0], q), (p[1], q), (q[0], p), (q[1], p)];
-    ends.into_iter().map(|(end, chord)| distance_to_chord(end, chord)).fold(f64::INFINITY, f64::min)
+    ends.into_iter()
+        .map(|(end, chord)| distance_to_chord(end, chord))
+        .fold(f64::INFINITY, f64::min)
 }
 
 #[cfg(test)]
@@ -103,12 +125,22 @@ mod tests {
 
     #[test]
     fn a_circle_is_simple_and_the_loop_soliton_is_not() {
-        let circle = Curve { z: Complex64::cis, max_curvature: 1.0, period: Some(2.0 * PI), resolution: 1e-12 };
+        let circle = SmoothArc {
+            z: Complex64::cis,
+            max_curvature: 1.0,
+            period: Some(2.0 * PI),
+            resolution: 1e-12,
+        };
         assert!(!circle.meets_itself(0.0, 2.0 * PI));
 
         // z = s − 2 tanh s + 2i sech s crosses itself at s = ±1.91501, where s = 2 tanh s.
         let z = |s: f64| Complex64::new(s - 2.0 * s.tanh(), 2.0 / s.cosh());
-        let soliton = Curve { z, max_curvature: 2.0, period: None, resolution: 1e-12 };
+        let soliton = SmoothArc {
+            z,
+            max_curvature: 2.0,
+            period: None,
+            resolution: 1e-12,
+        };
         assert!(soliton.meets_itself(-30.0, 1.9151));
         assert!(!soliton.meets_itself(-30.0, 1.9149));
     }

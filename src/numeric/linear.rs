@@ -4,13 +4,18 @@
 pub fn solve<const N: usize>(mut matrix: [[f64; N]; N], mut right: [f64; N]) -> [f64; N] {
     for column in 0..N {
         let size = |row: &usize| matrix[*row][column].abs();
-        let pivot = (column..N).max_by(|a, b| size(a).total_cmp(&size(b))).unwrap_or(column);
+        let pivot = (column..N)
+            .max_by(|a, b| size(a).total_cmp(&size(b)))
+            .unwrap_or(column);
         matrix.swap(column, pivot);
         right.swap(column, pivot);
         let pivot_row = matrix[column];
         for row in (0..N).filter(|&row| row != column) {
             let factor = matrix[row][column] / pivot_row[column];
-            matrix[row].iter_mut().zip(pivot_row).for_each(|(entry, above)| *entry -= factor * above);
+            matrix[row]
+                .iter_mut()
+                .zip(pivot_row)
+                .for_each(|(entry, above)| *entry -= factor * above);
             right[row] -= factor * right[column];
         }
     }

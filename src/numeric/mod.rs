@@ -18,11 +18,20 @@ pub struct Error {
 
 impl Error {
     pub(crate) fn new(parameter: &'static str, message: impl Into<String>) -> Self {
-        Self { parameter, message: message.into() }
+        Self {
+            parameter,
+            message: message.into(),
+        }
     }
 }
 
 /// The largest magnitude, or NaN if any value is NaN.
 pub fn max_abs(values: impl IntoIterator<Item = f64>) -> f64 {
-    values.into_iter().fold(0.0, |most, v| if v.is_nan() || v.abs() > most { v.abs() } else { most })
+    values.into_iter().fold(0.0, |most, v| {
+        if v.is_nan() || v.abs() > most {
+            v.abs()
+        } else {
+            most
+        }
+    })
 }

@@ -15,7 +15,10 @@ static RULE: LazyLock<[(f64, f64); NODES]> = LazyLock::new(|| {
             let (mut previous, mut value) = (1.0, x);
             for degree in 2..=NODES {
                 let k = degree as f64;
-                (previous, value) = (value, ((2.0 * k - 1.0) * x * value - (k - 1.0) * previous) / k);
+                (previous, value) = (
+                    value,
+                    ((2.0 * k - 1.0) * x * value - (k - 1.0) * previous) / k,
+                );
             }
             slope = n * (x * value - previous) / (x * x - 1.0);
             x -= value / slope;
@@ -26,7 +29,8 @@ static RULE: LazyLock<[(f64, f64); NODES]> = LazyLock::new(|| {
 
 /// Nodes and weights from `a` to `b`, exact for polynomials of degree 23.
 pub fn rule(a: f64, b: f64) -> impl Iterator<Item = (f64, f64)> {
-    RULE.iter().map(move |&(node, weight)| (a + node * (b - a), weight * (b - a)))
+    RULE.iter()
+        .map(move |&(node, weight)| (a + node * (b - a), weight * (b - a)))
 }
 
 pub fn integrate(f: impl Fn(f64) -> f64, a: f64, b: f64) -> f64 {

@@ -3,7 +3,12 @@
 /// A root between `a` and `b`, where `f` has opposite signs, to `tolerance` plus rounding.
 ///
 /// Chandrupatla's method: inverse quadratic interpolation where it is safe, else bisection.
-pub fn bracketed(mut f: impl FnMut(f64) -> f64, mut a: f64, mut b: f64, tolerance: f64) -> Option<f64> {
+pub fn bracketed(
+    mut f: impl FnMut(f64) -> f64,
+    mut a: f64,
+    mut b: f64,
+    tolerance: f64,
+) -> Option<f64> {
     let (mut fa, mut fb) = (f(a), f(b));
     if fa == 0.0 || fb == 0.0 {
         return Some(if fa == 0.0 { a } else { b });
@@ -18,7 +23,11 @@ pub fn bracketed(mut f: impl FnMut(f64) -> f64, mut a: f64, mut b: f64, toleranc
         if fx.is_nan() {
             return None;
         }
-        let (c, fc) = if (fx > 0.0) == (fa > 0.0) { (a, fa) } else { (b, fb) };
+        let (c, fc) = if (fx > 0.0) == (fa > 0.0) {
+            (a, fa)
+        } else {
+            (b, fb)
+        };
         if (fx > 0.0) != (fa > 0.0) {
             (b, fb) = (a, fa);
         }

@@ -29,7 +29,10 @@ impl<S: Simd, const K: usize> Pack<S, K> {
 
     #[inline(always)]
     pub fn new(simd: S, value: f64) -> Self {
-        Self { simd, registers: [simd.splat_f64s(value); K] }
+        Self {
+            simd,
+            registers: [simd.splat_f64s(value); K],
+        }
     }
 
     /// One lane for each item; the lanes left over repeat the last item.
@@ -60,13 +63,21 @@ impl<S: Simd, const K: usize> Pack<S, K> {
     /// self · b + c, fused where the processor can.
     #[inline(always)]
     pub fn mul_add(self, b: Self, c: Self) -> Self {
-        lanewise!(self, |i| self.simd.mul_add_e_f64s(self.registers[i], b.registers[i], c.registers[i]))
+        lanewise!(self, |i| self.simd.mul_add_e_f64s(
+            self.registers[i],
+            b.registers[i],
+            c.registers[i]
+        ))
     }
 
     /// c − self · b
     #[inline(always)]
     pub fn neg_mul_add(self, b: Self, c: Self) -> Self {
-        lanewise!(self, |i| self.simd.negate_mul_add_e_f64s(self.registers[i], b.registers[i], c.registers[i]))
+        lanewise!(self, |i| self.simd.negate_mul_add_e_f64s(
+            self.registers[i],
+            b.registers[i],
+            c.registers[i]
+        ))
     }
 
     /// self · factor + c
@@ -79,7 +90,10 @@ impl<S: Simd, const K: usize> Pack<S, K> {
 impl<S: Simd> Pack<S, 1> {
     #[inline(always)]
     pub fn from_register(simd: S, register: S::f64s) -> Self {
-        Self { simd, registers: [register] }
+        Self {
+            simd,
+            registers: [register],
+        }
     }
 
     #[inline(always)]
@@ -102,7 +116,9 @@ macro_rules! operator {
 
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                lanewise!(self, |i| self.simd.$instruction(self.registers[i], other.registers[i]))
+                lanewise!(self, |i| self
+                    .simd
+                    .$instruction(self.registers[i], other.registers[i]))
             }
         }
     };

@@ -19,24 +19,36 @@ impl Spline {
         let count = sites.len() as i64;
         let repeated = -(PADDING as i64)..count + PADDING as i64;
         let at = |j: i64| j.rem_euclid(count) as usize;
-        let knots: Vec<f64> = repeated.clone().map(|j| sites[at(j)] + j.div_euclid(count) as f64 * period).collect();
+        let knots: Vec<f64> = repeated
+            .clone()
+            .map(|j| sites[at(j)] + j.div_euclid(count) as f64 * period)
+            .collect();
         let data: Vec<Complex64> = repeated.map(|j| values[at(j)]).collect();
-        let mut spline = Self { coefficients: vec![Complex64::ZERO; knots.len()], knots };
+        let mut spline = Self {
+            coefficients: vec![Complex64::ZERO; knots.len()],
+            knots,
+        };
 
         // The matrix is banded and totally positive, so elimination needs no pivoting.
         let spans = DEGREE..spline.knots.len() - DEGREE - 1;
-        let mut rows: Vec<_> = spans.clone().map(|span| spline.basis(span, spline.knots[span], DEGREE)).collect();
+        let mut rows: Vec<_> = spans
+            .clone()
+            .map(|span| spline.basis(span, spline.knots[span], DEGREE))
+            .collect();
         let mut right = data[spans].to_vec();
         for i in 0..rows.len() {
             let (pivot, value) = (rows[i], right[i]);
             for below in 1..=HALF.min(rows.len() - 1 - i) {
                 let factor = rows[i + below][HALF - below] / pivot[HALF];
-                (0..=HALF).for_each(|j| rows[i + below][HALF - below + j] -= factor * pivot[HALF + j]);
+                (0..=HALF)
+                    .for_each(|j| rows[i + below][HALF - below + j] -= factor * pivot[HALF + j]);
                 right[i + below] -= factor * value;
             }
         }
         for i in (0..rows.len()).rev() {
-            let known: Complex64 = (1..=HALF).map(|j| rows[i][HALF + j] * spline.coefficients[i + HALF + j]).sum();
+            let known: Complex64 = (1..=HALF)
+                .map(|j| rows[i][HALF + j] * spline.coefficients[i + HALF + j])
+                .sum();
             spline.coefficients[i + HALF] = (right[i] - known) / rows[i][HALF];
         }
         spline
@@ -59,19 +71,31 @@ impl Spline {
     }
 
     fn span(&self, x: f64) -> usize {
-        self.knots.partition_point(|&knot| knot <= x).clamp(DEGREE + 1, self.knots.len() - DEGREE - 1) - 1
+        self.knots
+            .partition_point(|&knot| knot <= x)
+            .clamp(DEGREE + 1, self.knots.len() - DEGREE - 1)
+            - 1
     }
 
     /// The value at an x within a few knots of the sites' period.
     pub fn at(&self, x: f64) -> Complex64 {
         let span = self.span(x);
-        self.basis(span, x, DEGREE).iter().zip(&self.coefficients[span - DEGREE..]).map(|(b, c)| b * c).sum()
+        self.basis(span, x, DEGREE)
+            .iter()
+            .zip(&self.coefficients[span - DEGREE..])
+            .map(|(b, c)| b * c)
+            .sum()
     }
 
     pub fn slope(&self, x: f64) -> Complex64 {
         let (span, c) = (self.span(x), &self.coefficients);
-        let difference = |j: usize| (c[j] - c[j - 1]) * (DEGREE as f64 / (self.knots[j + DEGREE] - self.knots[j]));
-        (span + 1 - DEGREE..=span).zip(self.basis(span, x, DEGREE - 1)).map(|(j, b)| b * difference(j)).sum()
+        let difference = |j: usize| {
+            (c[j] - c[j - 1]) * (DEGREE as f64 / (self.knots[j + DEGREE] - self.knots[j]))
+        };
+        (span + 1 - DEGREE..=span)
+            .zip(self.basis(span, x, DEGREE - 1))
+            .map(|(j, b)| b * difference(j))
+            .sum()
     }
 }
 
@@ -87,13 +111,25 @@ mod tests {
         let errors = |count: u32| {
             let even = (0..count).map(|j| TAU * f64::from(j) / f64::from(count));
             let sites: Vec<f64> = even.map(|p| p + 0.4 * p.sin()).collect();
-            let spline = Spline::periodic(&sites, &sites.iter().map(|&x| Complex64::cis(x)).collect::<Vec<_>>(), TAU);
+            let spline = Spline::periodic(
+                &sites,
+                &sites.iter().map(|&x| Complex64::cis(x)).collect::<Vec<_>>(),
+                TAU,
+            );
             let points = || (0..1000).map(|j| TAU * f64::from(j) / 1000.0);
             let value = max_abs(points().map(|x| (spline.at(x) - Complex64::cis(x)).norm()));
-            [value, max_abs(points().map(|x| (spline.slope(x) - Complex64::I * Complex64::cis(x)).norm()))]
+            [
+                value,
+                max_abs(
+                    points().map(|x| (spline.slope(x) - Complex64::I * Complex64::cis(x)).norm()),
+                ),
+            ]
         };
         let (coarse, fine) = (errors(24), errors(48));
         let orders = [0, 1].map(|i| (coarse[i] / fine[i]).log2());
-        assert!((orders[0] - 8.0).abs() < 0.4 && (orders[1] - 7.0).abs() < 0.4, "{orders:?}");
+        assert!(
+            (orders[0] - 8.0).abs() < 0.4 && (orders[1] - 7.0).abs() < 0.4,
+            "{orders:?}"
+        );
     }
 }

@@ -25,7 +25,11 @@ pub struct Panel {
 
 impl Atlas {
     pub fn new(largest_asinh_kappa: f64) -> Self {
-        Self((0..(2.0 * largest_asinh_kappa / PANEL_WIDTH) as usize).map(|_| OnceLock::new()).collect())
+        Self(
+            (0..(2.0 * largest_asinh_kappa / PANEL_WIDTH) as usize)
+                .map(|_| OnceLock::new())
+                .collect(),
+        )
     }
 
     fn panels_a_side(&self) -> i32 {
@@ -35,20 +39,39 @@ impl Atlas {
 
 impl Panel {
     fn new(family: &Family, index: i32) -> Self {
-        let (from, to) = (f64::from(index) * PANEL_WIDTH, f64::from(index + 1) * PANEL_WIDTH);
+        let (from, to) = (
+            f64::from(index) * PANEL_WIDTH,
+            f64::from(index + 1) * PANEL_WIDTH,
+        );
         let nodes = Chebyshev::nodes(from, to);
         let pairs = family.pairs(&nodes);
-        let [u0, du0] = [0, 1].map(|i| Chebyshev::through(from, to, std::array::from_fn(|j| pairs[j][i])));
+        let [u0, du0] =
+            [0, 1].map(|i| Chebyshev::through(from, to, std::array::from_fn(|j| pairs[j][i])));
         let tangent = [u0.derivative(), du0.derivative()];
-        let speed = Chebyshev::through(from, to, nodes.map(|a| tangent[0].at(a).hypot(tangent[1].at(a))));
-        let turns =
-            nodes.windows(2).rev().filter_map(|cell| roots::bracketed(|a| tangent[0].at(a), cell[1], cell[0], 0.0));
+        let speed = Chebyshev::through(
+            from,
+            to,
+            nodes.map(|a| tangent[0].at(a).hypot(tangent[1].at(a))),
+        );
+        let turns = nodes
+            .windows(2)
+            .rev()
+            .filter_map(|cell| roots::bracketed(|a| tangent[0].at(a), cell[1], cell[0], 0.0));
         let mut breaks = vec![(from, pairs[DEGREE][0])];
         breaks.extend(turns.map(|a| (a, u0.at(a))));
         breaks.push((to, pairs[0][0]));
-        let hamiltonians = pairs.iter().map(|[u, du]| du * du + u.powi(4) - 2.0 * family.mu() * u);
+        let hamiltonians = pairs
+            .iter()
+            .map(|[u, du]| du * du + u.powi(4) - 2.0 * family.mu() * u);
         let least_hamiltonian = hamiltonians.fold(f64::INFINITY, f64::min);
-        Self { u0, du0, tangent, arc: speed.antiderivative(), breaks, least_hamiltonian }
+        Self {
+            u0,
+            du0,
+            tangent,
+            arc: speed.antiderivative(),
+            breaks,
+            least_hamiltonian,
+        }
     }
 
     fn length(&self) -> f64 {
@@ -56,10 +79,17 @@ impl Panel {
     }
 
     fn crossings(&self, u0: f64) -> impl Iterator<Item = f64> {
-        let crossed = self.breaks.windows(2).filter(move |ends| (ends[0].1 > u0) != (ends[1].1 > u0));
+        let crossed = self
+            .breaks
+            .windows(2)
+            .filter(move |ends| (ends[0].1 > u0) != (ends[1].1 > u0));
         crossed.filter_map(move |ends| {
             // Neighbouring panels must agree at the end they share, so the ends use the solver's values.
-            let value = |a| ends.iter().find(|end| end.0 == a).map_or_else(|| self.u0.at(a), |end| end.1);
+            let value = |a| {
+                ends.iter()
+                    .find(|end| end.0 == a)
+                    .map_or_else(|| self.u0.at(a), |end| end.1)
+            };
             roots::bracketed(|a| value(a) - u0, ends[0].0, ends[1].0, 1e-17)
         })
     }
@@ -67,7 +97,8 @@ impl Panel {
 
 impl Family {
     fn panel(&self, index: i32) -> &Panel {
-        self.atlas.0[(index + self.atlas.panels_a_side()) as usize].get_or_init(|| Box::new(Panel::new(self, index)))
+        self.atlas.0[(index + self.atlas.panels_a_side()) as usize]
+            .get_or_init(|| Box::new(Panel::new(self, index)))
     }
 
     fn panel_index(&self, asinh_kappa: f64) -> i32 {
@@ -76,7 +107,10 @@ impl Family {
 
     /// The derivative of (u(0), u′(0)) by asinh κ.
     pub(super) fn tangent(&self, asinh_kappa: f64) -> [f64; 2] {
-        self.panel(self.panel_index(asinh_kappa)).tangent.each_ref().map(|slope| slope.at(asinh_kappa))
+        self.panel(self.panel_index(asinh_kappa))
+            .tangent
+            .each_ref()
+            .map(|slope| slope.at(asinh_kappa))
     }
 
     /// The polynomials have an absolute error, so a small root is refined to a relative one.
@@ -85,14 +119,20 @@ impl Family {
             return asinh_kappa;
         }
         let linear = u0 / self.tangent(0.0)[0];
-        if linear.abs() < 1e-100 { linear } else { (0..4).fold(linear, |a, _| a * (u0 / self.pairs(&[a])[0][0])) }
+        if linear.abs() < 1e-100 {
+            linear
+        } else {
+            (0..4).fold(linear, |a, _| a * (u0 / self.pairs(&[a])[0][0]))
+        }
     }
 
     /// Every asinh κ, in rising order and no larger than `up_to` in size, whose solution has this u(0).
     pub fn branches(&self, u0: f64, up_to: f64) -> Vec<f64> {
         let panels = ((up_to / PANEL_WIDTH).ceil() as i32).clamp(0, self.atlas.panels_a_side());
         let all = (-panels..panels).flat_map(|index| self.panel(index).crossings(u0));
-        all.filter(|a| a.abs() <= up_to).map(|a| self.refined(a, u0)).collect()
+        all.filter(|a| a.abs() <= up_to)
+            .map(|a| self.refined(a, u0))
+            .collect()
     }
 
     /// The asinh κ with this u(0) whose u′(0) is nearest to `du0`, or else the one of least size.
@@ -106,12 +146,19 @@ impl Family {
                 break;
             }
             let panels = [self.panel(ring), self.panel(-1 - ring)];
-            for (panel, a) in panels.iter().flat_map(|panel| panel.crossings(u0).map(move |a| (panel, a))) {
+            for (panel, a) in panels
+                .iter()
+                .flat_map(|panel| panel.crossings(u0).map(move |a| (panel, a)))
+            {
                 let miss = du0.map_or(a.abs(), |du0| (panel.du0.at(a) - du0).abs());
                 best = best.filter(|best| best.0 <= miss).or(Some((miss, a)));
             }
-            let least_slope = (panels[0].least_hamiltonian.min(panels[1].least_hamiltonian) - rest).max(0.0).sqrt();
-            if best.is_some_and(|(miss, _)| du0.is_none_or(|du0| ring >= 4 && least_slope > du0.abs() + miss)) {
+            let least_slope = (panels[0].least_hamiltonian.min(panels[1].least_hamiltonian) - rest)
+                .max(0.0)
+                .sqrt();
+            if best.is_some_and(|(miss, _)| {
+                du0.is_none_or(|du0| ring >= 4 && least_slope > du0.abs() + miss)
+            }) {
                 break;
             }
         }
@@ -137,7 +184,11 @@ impl Family {
             let offset = starts.partition_point(|&start| start <= arc).max(1) - 1;
             let (panel, rest) = (self.panel(first + offset as i32), arc - starts[offset]);
             let (left, right) = (panel.breaks[0].0, panel.breaks[0].0 + PANEL_WIDTH);
-            let at_an_end = if rest < 0.5 * panel.length() { left } else { right };
+            let at_an_end = if rest < 0.5 * panel.length() {
+                left
+            } else {
+                right
+            };
             roots::bracketed(|a| panel.arc.at(a) - rest, left, right, 1e-16).unwrap_or(at_an_end)
         }
     }

@@ -17,7 +17,12 @@ pub type Noise<'a> = &'a dyn Fn([f64; 2]) -> f64;
 
 /// +1 or −1 for each pair; 0 for one within about its `noise` of the admissible curve.
 pub fn signs(pairs: &[[f64; 2]], mu: f64, method: Method, noise: Noise) -> Vec<i8> {
-    dispatch(Signs { pairs, mu, method, noise })
+    dispatch(Signs {
+        pairs,
+        mu,
+        method,
+        noise,
+    })
 }
 
 struct Signs<'a> {
@@ -35,10 +40,15 @@ impl WithSimd for Signs<'_> {
         let tail = AlgebraicTail::new(self.mu);
         let mut signs = Vec::with_capacity(self.pairs.len());
         for pairs in self.pairs.chunks(Pack::<S>::LANES) {
-            let watch = |lane: usize| Watch::new(pairs[lane.min(pairs.len() - 1)], self.mu, self.noise);
+            let watch =
+                |lane: usize| Watch::new(pairs[lane.min(pairs.len() - 1)], self.mu, self.noise);
             let mut watches: [Watch; MAX_LANES] = std::array::from_fn(watch);
             let watches = &mut watches[..Pack::<S>::LANES];
-            let dx = if let Method::Paper { dx } = self.method { dx } else { 0.0 };
+            let dx = if let Method::Paper { dx } = self.method {
+                dx
+            } else {
+                0.0
+            };
             let mut lanes = Rk4::new(simd, pairs, self.mu, dx);
             let mut x = 0.0;
             while x < FARTHEST && watches.iter().any(|watch| watch.sign.is_none()) {
@@ -53,10 +63,21 @@ impl WithSimd for Signs<'_> {
                 }
                 let tail = (x > 2.0).then(|| tail.at(x));
                 for (lane, watch) in watches.iter_mut().enumerate() {
-                    watch.observe(State { x, ..lanes.state(lane) }, tail, self.mu);
+                    watch.observe(
+                        State {
+                            x,
+                            ..lanes.state(lane)
+                        },
+                        tail,
+                        self.mu,
+                    );
                 }
             }
-            signs.extend(watches[..pairs.len()].iter().map(|watch| watch.sign.unwrap_or(0)));
+            signs.extend(
+                watches[..pairs.len()]
+                    .iter()
+                    .map(|watch| watch.sign.unwrap_or(0)),
+            );
         }
         signs
     }
@@ -72,7 +93,11 @@ struct Watch {
 impl Watch {
     fn new([u, du]: [f64; 2], mu: f64, noise: Noise) -> Self {
         let unit = (u.abs() * u.abs().max(1.0)).max(du.abs()).max(mu.abs());
-        Self { unit, noise: noise([u, du]), sign: (unit == 0.0).then_some(0) }
+        Self {
+            unit,
+            noise: noise([u, du]),
+            sign: (unit == 0.0).then_some(0),
+        }
     }
 
     /// A pair at distance δ from the curve comes within √δ of the decaying tail, and no closer.
@@ -83,8 +108,10 @@ impl Watch {
         }
         let noise = self.noise * (1.0 + state.x);
         let (u, du) = (state.u / self.unit, state.du / self.unit);
-        let hamiltonian = du * du + u * u * (state.u * state.u - state.x) - 2.0 * mu / self.unit * u;
-        if !hamiltonian.is_finite() || tail.is_some_and(|tail| AlgebraicTail::departure(tail, state, self.unit) < noise)
+        let hamiltonian =
+            du * du + u * u * (state.u * state.u - state.x) - 2.0 * mu / self.unit * u;
+        if !hamiltonian.is_finite()
+            || tail.is_some_and(|tail| AlgebraicTail::departure(tail, state, self.unit) < noise)
         {
             self.sign = Some(0);
         } else if hamiltonian < -noise {

@@ -36,8 +36,16 @@ impl Airy {
             }
         }
         let size = 0.5 / (PI * x.sqrt()).sqrt();
-        let scaled = State { x, u: size * value, du: -size * x.sqrt() * slope, gamma: -size * integral / x.sqrt() };
-        Self { scaled, half_decay: (-0.5 * zeta).exp() }
+        let scaled = State {
+            x,
+            u: size * value,
+            du: -size * x.sqrt() * slope,
+            gamma: -size * integral / x.sqrt(),
+        };
+        Self {
+            scaled,
+            half_decay: (-0.5 * zeta).exp(),
+        }
     }
 
     pub fn x(&self) -> f64 {
@@ -48,7 +56,12 @@ impl Airy {
     pub fn times(&self, kappa: f64) -> State {
         let size = kappa * self.half_decay * self.half_decay;
         let State { x, u, du, gamma } = self.scaled;
-        State { x, u: size * u, du: size * du, gamma: size * gamma }
+        State {
+            x,
+            u: size * u,
+            du: size * du,
+            gamma: size * gamma,
+        }
     }
 }
 
@@ -66,13 +79,19 @@ impl AlgebraicTail {
             let cube: f64 = (0..=n).map(|i| square[i] * a[n - i]).sum();
             a.push(((3 * n + 1) * (3 * n + 2)) as f64 * a[n] + 2.0 * mu * mu * cube);
         }
-        Self { mu, coefficients: a }
+        Self {
+            mu,
+            coefficients: a,
+        }
     }
 
     /// The series diverges, so it is cut at its least term, which is about as large as Ai(x).
     pub fn at(&self, x: f64) -> State {
         if self.mu == 0.0 {
-            return State { x, ..State::default() };
+            return State {
+                x,
+                ..State::default()
+            };
         }
         let (mut u, mut du, mut gamma) = (1.0, 1.0, 0.0);
         let (mut power, mut previous) = (1.0, 1.0);
@@ -87,7 +106,12 @@ impl AlgebraicTail {
             du += (3 * n + 1) as f64 * term;
             gamma += term / (3 * n) as f64;
         }
-        State { x, u: -self.mu / x * u, du: self.mu / (x * x) * du, gamma: self.mu * (gamma - x.ln()) }
+        State {
+            x,
+            u: -self.mu / x * u,
+            du: self.mu / (x * x) * du,
+            gamma: self.mu * (gamma - x.ln()),
+        }
     }
 
     /// The squared distance of `state` from the tail, in the norm of the Airy equation.

@@ -22,8 +22,18 @@ impl<S: Simd> Rk4<S> {
     /// `h` is negative to go left.
     #[inline(always)]
     pub fn new(simd: S, pairs: &[[f64; 2]], mu: f64, h: f64) -> Self {
-        let (u, du) = (Pack::gather(simd, pairs, |pair| pair[0]), Pack::gather(simd, pairs, |pair| pair[1]));
-        Self { u, du, gamma: Pack::new(simd, 0.0), mu, h, steps: 0 }
+        let (u, du) = (
+            Pack::gather(simd, pairs, |pair| pair[0]),
+            Pack::gather(simd, pairs, |pair| pair[1]),
+        );
+        Self {
+            u,
+            du,
+            gamma: Pack::new(simd, 0.0),
+            mu,
+            h,
+            steps: 0,
+        }
     }
 
     pub fn x(&self) -> f64 {
@@ -36,7 +46,8 @@ impl<S: Simd> Rk4<S> {
     pub fn stride<const WITH_GAMMA: bool>(&mut self) {
         let h = self.h;
         let (mu, zero) = (self.u.splat(self.mu), self.u.splat(0.0));
-        let (mut u_gain, mut v_gain, mut u_sum, mut v_sum, mut k_sum) = (zero, zero, zero, zero, zero);
+        let (mut u_gain, mut v_gain, mut u_sum, mut v_sum, mut k_sum) =
+            (zero, zero, zero, zero, zero);
         let (mut x, half_step) = (zero.splat(self.x()), zero.splat(0.5 * h));
         let (origin, mut offset) = (x, zero);
         let count = (STRIDE / h.abs()).ceil() as u64;
@@ -65,7 +76,12 @@ impl<S: Simd> Rk4<S> {
 
     #[inline(always)]
     pub fn state(&self, lane: usize) -> State {
-        State { x: self.x(), u: self.u.lanes()[lane], du: self.du.lanes()[lane], gamma: self.gamma.lanes()[lane] }
+        State {
+            x: self.x(),
+            u: self.u.lanes()[lane],
+            du: self.du.lanes()[lane],
+            gamma: self.gamma.lanes()[lane],
+        }
     }
 }
 
@@ -91,7 +107,12 @@ impl Track {
 
 /// Follows each pair from x = 0 to just past `end`, with steps of length `dx`.
 pub fn tracks(pairs: &[[f64; 2]], mu: f64, dx: f64, end: f64) -> Vec<Track> {
-    dispatch(Tracks { pairs, mu, h: dx.copysign(end), end })
+    dispatch(Tracks {
+        pairs,
+        mu,
+        h: dx.copysign(end),
+        end,
+    })
 }
 
 struct Tracks<'a> {
@@ -106,9 +127,20 @@ impl WithSimd for Tracks<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Vec<Track> {
-        let start = |&[u, du]: &[f64; 2]| Track { mu: self.mu, states: vec![State { u, du, ..State::default() }] };
+        let start = |&[u, du]: &[f64; 2]| Track {
+            mu: self.mu,
+            states: vec![State {
+                u,
+                du,
+                ..State::default()
+            }],
+        };
         let mut tracks: Vec<Track> = self.pairs.iter().map(start).collect();
-        for (pairs, tracks) in self.pairs.chunks(Pack::<S>::LANES).zip(tracks.chunks_mut(Pack::<S>::LANES)) {
+        for (pairs, tracks) in self
+            .pairs
+            .chunks(Pack::<S>::LANES)
+            .zip(tracks.chunks_mut(Pack::<S>::LANES))
+        {
             let mut rk4 = Rk4::new(simd, pairs, self.mu, self.h);
             while rk4.x().abs() <= self.end.abs() {
                 rk4.stride::<true>();
@@ -126,5 +158,8 @@ pub fn free_solution(pair: [f64; 2], mu: f64, dx: f64, points: &[f64]) -> Vec<St
     let left = points.iter().fold(-dx, |least, &x| least.min(x));
     let right = points.iter().fold(dx, |most, &x| most.max(x));
     let [left, right] = [left, right].map(|end| tracks(&[pair], mu, dx, end).remove(0));
-    points.iter().map(|&x| if x < 0.0 { left.at(x) } else { right.at(x) }).collect()
+    points
+        .iter()
+        .map(|&x| if x < 0.0 { left.at(x) } else { right.at(x) })
+        .collect()
 }

@@ -46,8 +46,16 @@ impl Schedule {
     fn new(lowest: f64) -> Self {
         let window = Window::new(lowest);
         let start = Airy::start(lowest + 1.0);
-        let (right, left) = dispatch(Pilots { lowest, start, end: window.end });
-        Self { start, right: right.into_iter().map(|h| h as f32).collect(), left: window.steps(&left) }
+        let (right, left) = dispatch(Pilots {
+            lowest,
+            start,
+            end: window.end,
+        });
+        Self {
+            start,
+            right: right.into_iter().map(|h| h as f32).collect(),
+            left: window.steps(&left),
+        }
     }
 }
 
@@ -64,7 +72,9 @@ impl WithSimd for Pilots {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
         let asinh_kappa = |i| (self.lowest + i as f64 / (PILOTS - 1) as f64).max(1e-3);
-        let states: Vec<_> = (0..PILOTS).map(|i| self.start.times(asinh_kappa(i).sinh())).collect();
+        let states: Vec<_> = (0..PILOTS)
+            .map(|i| self.start.times(asinh_kappa(i).sinh()))
+            .collect();
         let mut packs = Vec::new();
         for states in states.chunks(Pack::<S>::LANES) {
             let mut terms = [Pack::<S>::gather(simd, states, |state| state.u); ORDER + 1];
@@ -101,9 +111,13 @@ struct Window {
 
 impl Window {
     fn new(asinh_kappa: f64) -> Self {
-        let mut window = Self { stiffening: 1.45 * left_amplitude_squared(asinh_kappa, 0.0), end: 0.0 };
+        let mut window = Self {
+            stiffening: 1.45 * left_amplitude_squared(asinh_kappa, 0.0),
+            end: 0.0,
+        };
         let remaining = |x| window.phase_and_frequency(x).0 - WINDOW_PHASE;
-        window.end = roots::bracketed(remaining, -30.0, 0.0, 1e-9).expect("the phase at x = -30 is over 109");
+        window.end = roots::bracketed(remaining, -30.0, 0.0, 1e-9)
+            .expect("the phase at x = -30 is over 109");
         window
     }
 
@@ -117,13 +131,20 @@ impl Window {
         for _ in 0..6 {
             omega -= (omega * (omega * omega + x) - c) / (3.0 * omega * omega + x);
         }
-        (2.0 / 3.0 * (omega.powi(3) - c) + c * (omega / c.cbrt()).ln(), omega)
+        (
+            2.0 / 3.0 * (omega.powi(3) - c) + c * (omega / c.cbrt()).ln(),
+            omega,
+        )
     }
 
     fn density(&self, x: f64) -> f64 {
         let (phase, frequency) = self.phase_and_frequency(x);
         let y = 2.0 * phase / WINDOW_PHASE - 1.0;
-        if y.abs() < 1.0 { frequency * (WINDOW_SHARPNESS * ((1.0 - y * y).sqrt() - 1.0)).exp() } else { 0.0 }
+        if y.abs() < 1.0 {
+            frequency * (WINDOW_SHARPNESS * ((1.0 - y * y).sqrt() - 1.0)).exp()
+        } else {
+            0.0
+        }
     }
 
     /// A step's term uₙ adds uₙ dⁿ⁺¹/(n + 1) to γ at distance d, and that of the whole step to all of γ beyond.
@@ -150,7 +171,10 @@ impl Window {
             steps.push(AveragingStep { length, weights });
         }
         steps.reverse();
-        steps.iter_mut().flat_map(|step| &mut step.weights).for_each(|weight| *weight /= beyond);
+        steps
+            .iter_mut()
+            .flat_map(|step| &mut step.weights)
+            .for_each(|weight| *weight /= beyond);
         steps
     }
 }

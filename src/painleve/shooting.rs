@@ -40,7 +40,11 @@ impl WithSimd for Shots<'_> {
                 let [u0, du0, limit] = follow(schedule, kappa);
                 for (lane, &index) in indices.iter().enumerate() {
                     let integral_k = 0.0 - 2.0 * limit.lanes()[lane];
-                    shots[index] = Shot { u0: u0.lanes()[lane], du0: du0.lanes()[lane], integral_k };
+                    shots[index] = Shot {
+                        u0: u0.lanes()[lane],
+                        du0: du0.lanes()[lane],
+                        integral_k,
+                    };
                 }
             }
         }
@@ -54,7 +58,11 @@ fn follow<S: Simd>(schedule: &Schedule, kappa: Pack<S>) -> [Pack<S>; 3] {
     let (mut u, mut du, mut gamma) = (kappa, kappa, kappa);
     for (lane, &kappa) in kappa.lanes().iter().enumerate() {
         let start = schedule.start.times(kappa);
-        (u.lanes_mut()[lane], du.lanes_mut()[lane], gamma.lanes_mut()[lane]) = (start.u, start.du, start.gamma);
+        (
+            u.lanes_mut()[lane],
+            du.lanes_mut()[lane],
+            gamma.lanes_mut()[lane],
+        ) = (start.u, start.du, start.gamma);
     }
     let mut x = schedule.start.x();
     let mut level = (schedule.right.len() > LONG_WAY).then(|| Level::through(x, u, du));
@@ -94,7 +102,10 @@ struct Level<S: Simd> {
 impl<S: Simd> Level<S> {
     #[inline(always)]
     fn through(x: f64, u: Pack<S>, du: Pack<S>) -> Self {
-        Self { value: du * du + u * u * (u * u - u.splat(x)), lost: u.splat(0.0) }
+        Self {
+            value: du * du + u * u * (u * u - u.splat(x)),
+            lost: u.splat(0.0),
+        }
     }
 
     #[inline(always)]
@@ -109,7 +120,8 @@ impl<S: Simd> Level<S> {
     fn project(&self, x: f64, u: Pack<S>, du: Pack<S>) -> (Pack<S>, Pack<S>) {
         let (by_u, by_du) = (u * (u * u).scale_add(4.0, u.splat(-2.0 * x)), du * 2.0);
         let along_u = by_u / (u * u).scale_add(2.0, u.splat(1.0 + x));
-        let distance = (self.value - Self::through(x, u, du).value) / (by_u * along_u + by_du * by_du);
+        let distance =
+            (self.value - Self::through(x, u, du).value) / (by_u * along_u + by_du * by_du);
         (distance.mul_add(along_u, u), distance.mul_add(by_du, du))
     }
 }

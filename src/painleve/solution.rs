@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::State;
 use super::right_tail::{Airy, AlgebraicTail};
 use super::taylor::Expansion;
-use crate::numeric::crossing::Curve;
+use crate::numeric::crossing::SmoothArc;
 use crate::numeric::max_abs;
 
 /// The two arms of the curve come closest in its core, well inside this |x|.
@@ -26,7 +26,12 @@ impl Solution {
         let kappa = asinh_kappa.sinh();
         let start = Airy::start(asinh_kappa.abs()).times(kappa);
         let tail = Arc::new(AlgebraicTail::new(0.0));
-        Self { mu: 0.0, airy_multiple: kappa, tail, first: vec![Expansion::about(start, 0.0)] }
+        Self {
+            mu: 0.0,
+            airy_multiple: kappa,
+            tail,
+            first: vec![Expansion::about(start, 0.0)],
+        }
     }
 
     /// Right of this x the solution is its tail, which is below 3e-8 when μ = 0.
@@ -36,13 +41,22 @@ impl Solution {
 
     fn in_the_tail(&self, x: f64) -> State {
         let (base, airy) = (self.tail.at(x), Airy::at(x).times(self.airy_multiple));
-        State { x, u: base.u + airy.u, du: base.du + airy.du, gamma: base.gamma + airy.gamma }
+        State {
+            x,
+            u: base.u + airy.u,
+            du: base.du + airy.du,
+            gamma: base.gamma + airy.gamma,
+        }
     }
 
     fn expansions(&self) -> impl Iterator<Item = Expansion> {
-        let next = |near: &Expansion| Some(Expansion::about(near.at(near.x - near.reach()), self.mu));
+        let next =
+            |near: &Expansion| Some(Expansion::about(near.at(near.x - near.reach()), self.mu));
         let onward = std::iter::successors(self.first.last().copied(), next);
-        self.first[..self.first.len() - 1].iter().copied().chain(onward)
+        self.first[..self.first.len() - 1]
+            .iter()
+            .copied()
+            .chain(onward)
     }
 
     /// A function that gives the state at each x it is asked for, in falling order, in O(1) memory.
@@ -66,13 +80,17 @@ impl Solution {
         order.sort_by(|&a, &b| points[b].total_cmp(&points[a]));
         let mut states = vec![State::default(); points.len()];
         let mut at = self.walk_left();
-        order.into_iter().for_each(|index| states[index] = at(points[index]));
+        order
+            .into_iter()
+            .for_each(|index| states[index] = at(points[index]));
         states
     }
 
     /// A function that gives the state at any x from `from` to `to`.
     pub fn between(&self, from: f64, to: f64) -> impl Fn(f64) -> State {
-        let reaching = self.expansions().take_while(|near| near.x >= from.min(self.tail_begins()));
+        let reaching = self
+            .expansions()
+            .take_while(|near| near.x >= from.min(self.tail_begins()));
         let kept: Vec<_> = reaching.filter(|near| near.x <= to + 1.0).collect();
         move |x| match kept.partition_point(|near| near.x >= x) {
             0 => self.in_the_tail(x),
@@ -85,8 +103,18 @@ impl Solution {
         let right = self.tail_begins().max(CORE);
         let at = self.between(-CORE, right);
         // Steps are short beside an oscillation, so their ends come close to the largest |u|.
-        let largest = max_abs(self.expansions().take_while(|near| near.x > -CORE).map(|near| near.terms()[0]));
+        let largest = max_abs(
+            self.expansions()
+                .take_while(|near| near.x > -CORE)
+                .map(|near| near.terms()[0]),
+        );
         let z = |x| at(x).position(self.mu);
-        Curve { z, max_curvature: 2.5 * largest, period: None, resolution: 1e-14 }.meets_itself(-CORE, right)
+        SmoothArc {
+            z,
+            max_curvature: 2.5 * largest,
+            period: None,
+            resolution: 1e-14,
+        }
+        .meets_itself(-CORE, right)
     }
 }

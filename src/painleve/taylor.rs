@@ -11,7 +11,12 @@ pub const NEGLIGIBLE: f64 = 4e-18;
 const LONGEST_STEP: f64 = 1.0;
 
 #[inline(always)]
-pub fn series<S: Simd, const K: usize>(x: f64, mu: f64, u0: Pack<S, K>, du0: Pack<S, K>) -> [Pack<S, K>; ORDER + 1] {
+pub fn series<S: Simd, const K: usize>(
+    x: f64,
+    mu: f64,
+    u0: Pack<S, K>,
+    du0: Pack<S, K>,
+) -> [Pack<S, K>; ORDER + 1] {
     series_and_square(x, mu, u0, du0).0
 }
 
@@ -67,7 +72,10 @@ fn product_term<S: Simd, const K: usize, const N: usize>(
 
 /// u and u′ at distance `h`, by Horner's rule.
 #[inline(always)]
-pub fn value_and_slope<S: Simd, const K: usize>(u: &[Pack<S, K>; ORDER + 1], h: f64) -> (Pack<S, K>, Pack<S, K>) {
+pub fn value_and_slope<S: Simd, const K: usize>(
+    u: &[Pack<S, K>; ORDER + 1],
+    h: f64,
+) -> (Pack<S, K>, Pack<S, K>) {
     let (mut value, mut slope) = (u[ORDER].scale_add(h, u[ORDER - 1]), u[ORDER]);
     for n in (0..ORDER - 1).rev() {
         slope = slope.scale_add(h, value);
@@ -78,7 +86,10 @@ pub fn value_and_slope<S: Simd, const K: usize>(u: &[Pack<S, K>; ORDER + 1], h: 
 
 /// A series' integral over the distance `h`.
 #[inline(always)]
-pub fn integral<S: Simd, const K: usize, const TERMS: usize>(u: &[Pack<S, K>; TERMS], h: f64) -> Pack<S, K> {
+pub fn integral<S: Simd, const K: usize, const TERMS: usize>(
+    u: &[Pack<S, K>; TERMS],
+    h: f64,
+) -> Pack<S, K> {
     const RECIPROCALS: [f64; ORDER + 1] = seq_macro::seq!(N in 1..=21 { [#(1.0 / N as f64,)*] });
     let mut sum = u[TERMS - 1];
     for n in (0..TERMS - 1).rev() {
@@ -100,7 +111,9 @@ pub fn step<S: Simd, const K: usize>(x: f64, u: &[Pack<S, K>; ORDER + 1], allowe
         before = before.max(term(ORDER - 1) / size);
     }
     // The term before the last is about four times as large, and stands in when the last vanishes.
-    let h = (allowed / last).powf(1.0 / ORDER as f64).min((4.0 * allowed / before).powf(1.0 / (ORDER - 1) as f64));
+    let h = (allowed / last)
+        .powf(1.0 / ORDER as f64)
+        .min((4.0 * allowed / before).powf(1.0 / (ORDER - 1) as f64));
     const QUANTUM: f64 = 1.0 / (1 << 20) as f64;
     ((h.min(LONGEST_STEP) / QUANTUM).floor() * QUANTUM).max(QUANTUM)
 }
@@ -116,11 +129,19 @@ pub struct Expansion {
 impl Expansion {
     pub fn about(state: State, mu: f64) -> Self {
         let terms = series(state.x, mu, Pack::scalar(state.u), Pack::scalar(state.du));
-        Self { x: state.x, gamma: state.gamma, terms }
+        Self {
+            x: state.x,
+            gamma: state.gamma,
+            terms,
+        }
     }
 
     pub fn from_terms(x: f64, gamma: f64, terms: [f64; ORDER + 1]) -> Self {
-        Self { x, gamma, terms: terms.map(Pack::scalar) }
+        Self {
+            x,
+            gamma,
+            terms: terms.map(Pack::scalar),
+        }
     }
 
     pub fn terms(&self) -> [f64; ORDER + 1] {
@@ -135,6 +156,11 @@ impl Expansion {
     pub fn at(&self, x: f64) -> State {
         let h = x - self.x;
         let (u, du) = value_and_slope(&self.terms, h);
-        State { x, u: u.lanes()[0], du: du.lanes()[0], gamma: self.gamma + integral(&self.terms, h).lanes()[0] }
+        State {
+            x,
+            u: u.lanes()[0],
+            du: du.lanes()[0],
+            gamma: self.gamma + integral(&self.terms, h).lanes()[0],
+        }
     }
 }

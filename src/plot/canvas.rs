@@ -42,29 +42,43 @@ pub enum Mark {
 fn font(size: f64) -> FontDesc<'static> {
     static REGISTERED: Once = Once::new();
     REGISTERED.call_once(|| {
-        assert!(plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular()).is_ok())
+        assert!(
+            plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular())
+                .is_ok()
+        )
     });
     (FONT, size).into_font()
 }
 
 pub fn text_width(text: &str, size: f64) -> f64 {
-    font(size).box_size(text).map_or(0.0, |extent| f64::from(extent.0))
+    font(size)
+        .box_size(text)
+        .map_or(0.0, |extent| f64::from(extent.0))
 }
 
 pub fn save(marks: &[Mark], path: &Path, format: Format) -> Result<(), Box<dyn Error>> {
     if let Format::Png = format {
-        return draw(&BitMapBackend::new(path, PAGE).into_drawing_area(), marks, format);
+        return draw(
+            &BitMapBackend::new(path, PAGE).into_drawing_area(),
+            marks,
+            format,
+        );
     }
     let (mut svg, (width, height)) = (String::new(), PAGE);
     draw(
-        &SVGBackend::with_string(&mut svg, (width * SVG_SCALE, height * SVG_SCALE)).into_drawing_area(),
+        &SVGBackend::with_string(&mut svg, (width * SVG_SCALE, height * SVG_SCALE))
+            .into_drawing_area(),
         marks,
         format,
     )?;
     let head = "<style>rect{shape-rendering:crispEdges}polyline{stroke-linejoin:round;stroke-linecap:round}\
                 text{font-family:'DejaVu Sans',sans-serif}</style>";
     let size = |scale: u32| format!("width=\"{}\" height=\"{}\"", width * scale, height * scale);
-    Ok(std::fs::write(path, svg.replacen(&size(SVG_SCALE), &size(1), 1).replacen('>', &format!(">\n{head}"), 1))?)
+    Ok(std::fs::write(
+        path,
+        svg.replacen(&size(SVG_SCALE), &size(1), 1)
+            .replacen('>', &format!(">\n{head}"), 1),
+    )?)
 }
 
 fn draw<Backend: DrawingBackend>(
@@ -75,17 +89,46 @@ fn draw<Backend: DrawingBackend>(
 where
     Backend::ErrorType: 'static,
 {
-    let scale = if let Format::Png = format { 1.0 } else { f64::from(SVG_SCALE) };
-    let whole = |at: &Pixel| ((scale * at.re).round() as i32, (scale * at.im).round() as i32);
+    let scale = if let Format::Png = format {
+        1.0
+    } else {
+        f64::from(SVG_SCALE)
+    };
+    let whole = |at: &Pixel| {
+        (
+            (scale * at.re).round() as i32,
+            (scale * at.im).round() as i32,
+        )
+    };
     page.fill(&WHITE)?;
     for mark in marks {
         match (mark, format) {
-            (Mark::Lines { lines, colour, width }, Format::Png) => {
-                for (index, cover) in (0..).zip(coverage(lines, *width)).filter(|pixel| pixel.1 > 0.0) {
-                    page.draw_pixel((index % PAGE.0 as i32, index / PAGE.0 as i32), &colour.mix(cover.into()))?;
+            (
+                Mark::Lines {
+                    lines,
+                    colour,
+                    width,
+                },
+                Format::Png,
+            ) => {
+                for (index, cover) in (0..)
+                    .zip(coverage(lines, *width))
+                    .filter(|pixel| pixel.1 > 0.0)
+                {
+                    page.draw_pixel(
+                        (index % PAGE.0 as i32, index / PAGE.0 as i32),
+                        &colour.mix(cover.into()),
+                    )?;
                 }
             }
-            (Mark::Lines { lines, colour, width }, Format::Svg) => {
+            (
+                Mark::Lines {
+                    lines,
+                    colour,
+                    width,
+                },
+                Format::Svg,
+            ) => {
                 for line in lines {
                     page.draw(&PathElement::new(
                         line.iter().map(whole).collect::<Vec<_>>(),
@@ -93,12 +136,29 @@ where
                     ))?;
                 }
             }
-            (Mark::Box { corners, colour }, _) => {
-                page.draw(&Rectangle::new(corners.each_ref().map(whole), colour.filled()))?
-            }
-            (Mark::Text { text, at, size, align, upright }, _) => {
-                let turn = if *upright { FontTransform::Rotate270 } else { FontTransform::None };
-                let style = font(scale * size).transform(turn).color(&INK).pos(Pos::new(*align, VPos::Center));
+            (Mark::Box { corners, colour }, _) => page.draw(&Rectangle::new(
+                corners.each_ref().map(whole),
+                colour.filled(),
+            ))?,
+            (
+                Mark::Text {
+                    text,
+                    at,
+                    size,
+                    align,
+                    upright,
+                },
+                _,
+            ) => {
+                let turn = if *upright {
+                    FontTransform::Rotate270
+                } else {
+                    FontTransform::None
+                };
+                let style = font(scale * size)
+                    .transform(turn)
+                    .color(&INK)
+                    .pos(Pos::new(*align, VPos::Center));
                 page.draw_text(&text.replace(char::is_control, " "), &style, whole(at))?;
             }
         }
@@ -113,14 +173,20 @@ fn coverage(lines: &[Vec<Pixel>], width: f64) -> Vec<f32> {
         // Short pieces have small boxes to search.
         let pieces = ((pair[1] - pair[0]).norm() / 12.0).ceil().max(1.0);
         for piece in 0..pieces as u32 {
-            let [a, b] = [piece, piece + 1].map(|end| pair[0] + (pair[1] - pair[0]) * (f64::from(end) / pieces));
-            let span =
-                |a: f64, b: f64, size: u32| (a.min(b) - reach).ceil() as u32..size.min((a.max(b) + reach) as u32 + 1);
-            for (x, y) in span(a.im, b.im, PAGE.1).flat_map(|y| span(a.re, b.re, PAGE.0).map(move |x| (x, y))) {
+            let [a, b] = [piece, piece + 1]
+                .map(|end| pair[0] + (pair[1] - pair[0]) * (f64::from(end) / pieces));
+            let span = |a: f64, b: f64, size: u32| {
+                (a.min(b) - reach).ceil() as u32..size.min((a.max(b) + reach) as u32 + 1)
+            };
+            for (x, y) in
+                span(a.im, b.im, PAGE.1).flat_map(|y| span(a.re, b.re, PAGE.0).map(move |x| (x, y)))
+            {
                 let slot = &mut cover[(y * PAGE.0 + x) as usize];
                 if *slot < 1.0 {
-                    *slot =
-                        slot.max((reach - distance_to_chord(Pixel::new(x.into(), y.into()), [a, b])).min(1.0) as f32);
+                    *slot = slot.max(
+                        (reach - distance_to_chord(Pixel::new(x.into(), y.into()), [a, b])).min(1.0)
+                            as f32,
+                    );
                 }
             }
         }

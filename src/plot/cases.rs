@@ -2,30 +2,49 @@
 
 use super::figure::{COLOURS, Figure, Points, Style, columns, listed, mapped};
 use super::snapshots;
-use crate::failure::Result;
+use crate::command_error::Result;
 use crate::findings::{CaseTable, Trend};
 use crate::store::Group;
 
 /// Up to `most` of the items, evenly spread and with both ends.
 pub fn spread<T: Clone>(items: &[T], most: usize) -> Vec<T> {
     let count = items.len().min(most);
-    (0..count).map(|at| items[at * (items.len() - 1) / (count - 1).max(1)].clone()).collect()
+    (0..count)
+        .map(|at| items[at * (items.len() - 1) / (count - 1).max(1)].clone())
+        .collect()
 }
 
 pub fn figures(table: &CaseTable) -> Result<Vec<Figure>> {
-    let finished: Vec<usize> = (0..table.len).filter(|&index| table.finished[index]).collect();
+    let finished: Vec<usize> = (0..table.len)
+        .filter(|&index| table.finished[index])
+        .collect();
     let labelled = |index| Ok((table.label(index, &[]), table.case(index)?));
-    let cases: Vec<(String, Group)> =
-        spread(&finished, COLOURS.len()).into_iter().map(labelled).collect::<Result<_>>()?;
-    let mut figures = if cases.is_empty() { Vec::new() } else { series(&cases)? };
+    let cases: Vec<(String, Group)> = spread(&finished, COLOURS.len())
+        .into_iter()
+        .map(labelled)
+        .collect::<Result<_>>()?;
+    let mut figures = if cases.is_empty() {
+        Vec::new()
+    } else {
+        series(&cases)?
+    };
     if cases.len() < finished.len() {
         figures.iter_mut().for_each(|figure| {
-            figure.caption += &format!(" {} of the {} cases are shown.", cases.len(), finished.len())
+            figure.caption += &format!(
+                " {} of the {} cases are shown.",
+                cases.len(),
+                finished.len()
+            )
         });
     }
     let caption = "The least t down to which k(0, t) stays within 1% of exact. Scaling predicts the slope −3/2.";
     figures.extend(trends(
-        Figure::new("reach", "how near the corner each support gets", ["support", "t_1pct"], caption),
+        Figure::new(
+            "reach",
+            "how near the corner each support gets",
+            ["support", "t_1pct"],
+            caption,
+        ),
         table.reach()?,
     ));
     for key in ["dt", "tolerance"] {
@@ -43,8 +62,10 @@ pub fn figures(table: &CaseTable) -> Result<Vec<Figure>> {
 
     // Cases that differ only in accuracy look alike, so the last of them stands for all.
     let looks = |index: &usize| table.label(*index, &["dt", "tolerance", "stepper", "n", "ds"]);
-    let distinct: std::collections::BTreeMap<String, usize> =
-        finished.iter().map(|index| (looks(index), *index)).collect();
+    let distinct: std::collections::BTreeMap<String, usize> = finished
+        .iter()
+        .map(|index| (looks(index), *index))
+        .collect();
     let mut distinct: Vec<usize> = distinct.into_values().collect();
     distinct.sort_unstable();
     for index in spread(&distinct, 4) {
@@ -61,18 +82,28 @@ pub fn figures(table: &CaseTable) -> Result<Vec<Figure>> {
 
 fn trends(figure: Figure, trends: Vec<Trend>) -> Option<Figure> {
     let mut figure = figure.log([true; 2]);
-    let fitted = trends.into_iter().filter_map(|trend| Some((trend.power_law()?, trend)));
+    let fitted = trends
+        .into_iter()
+        .filter_map(|trend| Some((trend.power_law()?, trend)));
     for (((slope, intercept), trend), colour) in fitted.zip(COLOURS) {
-        let label = format!("{}{}slope {slope:.2}", trend.label, if trend.label.is_empty() { "fitted " } else { ": " });
-        let mut fit: Vec<(f64, f64)> =
-            trend.points.iter().map(|point| (point.0, (intercept + slope * point.0.ln()).exp())).collect();
-        fit.sort_by(|a, b| a.0.total_cmp(&b.0));
-        figure = figure.with(&label, colour, Style::Line(2.0), listed(fit)).with(
-            "",
-            colour,
-            Style::Dots,
-            listed(trend.points),
+        let label = format!(
+            "{}{}slope {slope:.2}",
+            trend.label,
+            if trend.label.is_empty() {
+                "fitted "
+            } else {
+                ": "
+            }
         );
+        let mut fit: Vec<(f64, f64)> = trend
+            .points
+            .iter()
+            .map(|point| (point.0, (intercept + slope * point.0.ln()).exp()))
+            .collect();
+        fit.sort_by(|a, b| a.0.total_cmp(&b.0));
+        figure = figure
+            .with(&label, colour, Style::Line(2.0), listed(fit))
+            .with("", colour, Style::Dots, listed(trend.points));
     }
     (!figure.series.is_empty()).then_some(figure)
 }
@@ -80,16 +111,21 @@ fn trends(figure: Figure, trends: Vec<Trend>) -> Option<Figure> {
 fn series(cases: &[(String, Group)]) -> Result<Vec<Figure>> {
     let overlay = |figure: Figure, needs: &str, points: &dyn Fn(&Group) -> Result<Points>| {
         let mut figure = figure;
-        for ((label, case), colour) in cases.iter().zip(COLOURS).filter(|case| case.0.1.has(needs)) {
+        for ((label, case), colour) in cases.iter().zip(COLOURS).filter(|case| case.0.1.has(needs))
+        {
             figure = figure.with(label, colour, Style::Line(2.4), points(case)?);
         }
         Ok((!figure.series.is_empty()).then_some(figure))
     };
-    let plain = |figure, name: &'static str| overlay(figure, name, &|case| Ok(columns(case, ["t", name], 0)));
+    let plain = |figure, name: &'static str| {
+        overlay(figure, name, &|case| Ok(columns(case, ["t", name], 0)))
+    };
     let change = |figure, name: &'static str| {
         overlay(figure, name, &|case| {
             let first = case.floats(name)?[0];
-            Ok(mapped(case, ["t", name], 0, move |[t, value]| [t, value - first]))
+            Ok(mapped(case, ["t", name], 0, move |[t, value]| {
+                [t, value - first]
+            }))
         })
     };
     let over_time = |name, title, y, caption| Figure::new(name, title, ["t", y], caption);
@@ -127,12 +163,25 @@ fn series(cases: &[(String, Group)]) -> Result<Vec<Figure>> {
     if !cases[0].1.has("k0_exact") {
         figures.insert(0, plain(origin("k0", "The curvature at s = 0."), "k0")?);
         let moved = |case: &Group| {
-            let [x, y] = [case.floats("centroid_re")?[0], case.floats("centroid_im")?[0]];
-            Ok(mapped(case, ["t", "centroid_re", "centroid_im"], 0, move |[t, re, im]| [t, (re - x).hypot(im - y)]))
+            let [x, y] = [
+                case.floats("centroid_re")?[0],
+                case.floats("centroid_im")?[0],
+            ];
+            Ok(mapped(
+                case,
+                ["t", "centroid_re", "centroid_im"],
+                0,
+                move |[t, re, im]| [t, (re - x).hypot(im - y)],
+            ))
         };
         let caption = "How far the centroid, which the flow conserves, has moved.";
         figures.push(overlay(
-            over_time("centroid", "the drift of the centroid", "distance moved", caption),
+            over_time(
+                "centroid",
+                "the drift of the centroid",
+                "distance moved",
+                caption,
+            ),
             "centroid_re",
             &moved,
         )?);
@@ -144,12 +193,22 @@ fn series(cases: &[(String, Group)]) -> Result<Vec<Figure>> {
         case.for_each(["t", "k0"], 0, |[t, k0]| {
             (least_t, span) = (least_t.min(t), [span[0].min(k0), span[1].max(k0)])
         })?;
-        exact.retain(|other| other.number("u0") != case.number("u0") || other.number("t_end") < case.number("t_end"));
-        exact.extend(exact.iter().all(|other| other.number("u0") != case.number("u0")).then_some(case));
+        exact.retain(|other| {
+            other.number("u0") != case.number("u0") || other.number("t_end") < case.number("t_end")
+        });
+        exact.extend(
+            exact
+                .iter()
+                .all(|other| other.number("u0") != case.number("u0"))
+                .then_some(case),
+        );
     }
     let against_exact = |figure: Option<Figure>| {
         let guide = |figure: Figure, (at, case): (usize, &&Group)| {
-            figure.guide(if at == 0 { "exact" } else { "" }, columns(case, ["t", "k0_exact"], 0))
+            figure.guide(
+                if at == 0 { "exact" } else { "" },
+                columns(case, ["t", "k0_exact"], 0),
+            )
         };
         figure.map(|mut figure| {
             figure
@@ -161,17 +220,32 @@ fn series(cases: &[(String, Group)]) -> Result<Vec<Figure>> {
         })
     };
     let heights = Some(span.map(|end| 1.15 * end));
-    let caption =
-        "k(0, t) against the self-similar 2u(0)/(3t)^⅓. A finite support has finite energy, so it falls away at last.";
-    let mut first = vec![against_exact(plain(origin("k0", caption).within([None, heights]), "k0")?)];
+    let caption = "k(0, t) against the self-similar 2u(0)/(3t)^⅓. A finite support has finite energy, so it falls away at last.";
+    let mut first = vec![against_exact(plain(
+        origin("k0", caption).within([None, heights]),
+        "k0",
+    )?)];
     if least_t < 0.005 {
-        let zoom = origin("k0-zoom", "The same, just before the corner.").within([Some([0.0, 0.01]), heights]);
+        let zoom = origin("k0-zoom", "The same, just before the corner.")
+            .within([Some([0.0, 0.01]), heights]);
         first.push(against_exact(plain(zoom, "k0")?));
     }
     let error = |case: &Group| {
-        Ok(mapped(case, ["t", "k0", "k0_exact"], 0, |[t, k0, exact]| {
-            [t, if t > 0.0 { (k0 / exact - 1.0).abs() } else { f64::NAN }]
-        }))
+        Ok(mapped(
+            case,
+            ["t", "k0", "k0_exact"],
+            0,
+            |[t, k0, exact]| {
+                [
+                    t,
+                    if t > 0.0 {
+                        (k0 / exact - 1.0).abs()
+                    } else {
+                        f64::NAN
+                    },
+                ]
+            },
+        ))
     };
     let figure = over_time(
         "k0-error",

@@ -2,7 +2,7 @@
 
 use plotters::style::RGBColor;
 
-use crate::failure::Result;
+use crate::command_error::Result;
 use crate::store::{Column, Group};
 
 /// Okabe and Ito's colours, which stay distinct under colour blindness. Their yellow is too pale for a line.
@@ -87,11 +87,20 @@ pub struct Image {
 impl Image {
     /// A dataset [row, column], with its columns along x or along y. Where cells are smaller than pixels
     /// they are averaged, so fine waves fade instead of aliasing. Cells outside `window` in x are left out.
-    pub fn of(dataset: &Column, [x, y]: [&[f64]; 2], columns_along_x: bool, window: [f64; 2]) -> Result<Self> {
+    pub fn of(
+        dataset: &Column,
+        [x, y]: [&[f64]; 2],
+        columns_along_x: bool,
+        window: [f64; 2],
+    ) -> Result<Self> {
         let [(across, column_of), (up, row_of)] = [bins(x, window), bins(y, [f64::MIN, f64::MAX])];
         let mut sums = vec![(0.0, 0.0); across.len() * up.len()];
         dataset.for_each_cell(|row, column, value| {
-            let (i, j) = if columns_along_x { (column, row) } else { (row, column) };
+            let (i, j) = if columns_along_x {
+                (column, row)
+            } else {
+                (row, column)
+            };
             if let (Some(&Some(i)), Some(&Some(j))) = (column_of.get(i), row_of.get(j)) {
                 let sum = &mut sums[j as usize * across.len() + i as usize];
                 *sum = (sum.0 + value, sum.1 + 1.0);
@@ -110,8 +119,10 @@ impl Image {
             return COLOURS[6];
         }
         // Few levels make long runs of one colour, and so a small SVG.
-        let (RGBColor(r, g, b), depth) =
-            (COLOURS[usize::from(value > 0.0)], (24.0 * value.abs().min(1.0)).round() / 24.0);
+        let (RGBColor(r, g, b), depth) = (
+            COLOURS[usize::from(value > 0.0)],
+            (24.0 * value.abs().min(1.0)).round() / 24.0,
+        );
         let [r, g, b] = [r, g, b].map(|part| (255.0 + depth * (f64::from(part) - 255.0)) as u8);
         RGBColor(r, g, b)
     }
@@ -119,14 +130,26 @@ impl Image {
 
 /// The centres of at most a thousand bins, and each value's bin.
 fn bins(values: &[f64], [from, to]: [f64; 2]) -> (Vec<f64>, Vec<Option<u16>>) {
-    let mut inside: Vec<f64> = values.iter().copied().filter(|value| (from..=to).contains(value)).collect();
+    let mut inside: Vec<f64> = values
+        .iter()
+        .copied()
+        .filter(|value| (from..=to).contains(value))
+        .collect();
     inside.sort_by(f64::total_cmp);
     inside.dedup();
     let groups = || inside.chunks(inside.len().div_ceil(1000).max(1));
     let starts: Vec<f64> = groups().map(|group| group[0]).collect();
-    let bin =
-        |value: &f64| (from..=to).contains(value).then(|| starts.partition_point(|start| start <= value) as u16 - 1);
-    (groups().map(|group| 0.5 * (group[0] + group[group.len() - 1])).collect(), values.iter().map(bin).collect())
+    let bin = |value: &f64| {
+        (from..=to)
+            .contains(value)
+            .then(|| starts.partition_point(|start| start <= value) as u16 - 1)
+    };
+    (
+        groups()
+            .map(|group| 0.5 * (group[0] + group[group.len() - 1]))
+            .collect(),
+        values.iter().map(bin).collect(),
+    )
 }
 
 #[derive(Default)]
@@ -144,13 +167,25 @@ pub struct Figure {
 
 impl Figure {
     pub fn new(name: &str, title: &str, [x, y]: [&str; 2], caption: &str) -> Self {
-        let axes = [x, y].map(|label| Axis { label: label.into(), ..Axis::default() });
-        Self { name: name.into(), title: title.into(), caption: caption.into(), axes, ..Self::default() }
+        let axes = [x, y].map(|label| Axis {
+            label: label.into(),
+            ..Axis::default()
+        });
+        Self {
+            name: name.into(),
+            title: title.into(),
+            caption: caption.into(),
+            axes,
+            ..Self::default()
+        }
     }
 
     /// A curve in the plane of z.
     pub fn plane(name: &str, title: &str, caption: &str) -> Self {
-        Self { equal: true, ..Self::new(name, title, ["Re z", "Im z"], caption) }
+        Self {
+            equal: true,
+            ..Self::new(name, title, ["Re z", "Im z"], caption)
+        }
     }
 
     pub fn log(mut self, log: [bool; 2]) -> Self {
@@ -164,13 +199,23 @@ impl Figure {
     }
 
     pub fn with(mut self, label: &str, colour: RGBColor, style: Style, points: Points) -> Self {
-        self.series.push(Series { label: label.into(), colour, style, points });
+        self.series.push(Series {
+            label: label.into(),
+            colour,
+            style,
+            points,
+        });
         self
     }
 
     /// A line in the next colour.
     pub fn line(self, label: &str, points: Points) -> Self {
-        let colour = COLOURS[self.series.iter().filter(|series| series.colour != INK).count() % COLOURS.len()];
+        let colour = COLOURS[self
+            .series
+            .iter()
+            .filter(|series| series.colour != INK)
+            .count()
+            % COLOURS.len()];
         self.with(label, colour, Style::Line(2.6), points)
     }
 

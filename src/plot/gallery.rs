@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::failure::{Failure, Result};
+use crate::command_error::{CommandError, Result};
 
 const SIGNATURE: &str = "<meta name=\"generator\" content=\"cornerflow\">";
 const STYLE: &str = "body{font-family:sans-serif;margin:2em;color:#222}\
@@ -15,19 +15,32 @@ pub struct Gallery {
 }
 
 fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    text.replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
 }
 
 impl Gallery {
     /// An earlier gallery is replaced, but not someone else's page.
     pub fn start(folder: &Path, title: &str) -> Result<Self> {
         let (path, title) = (folder.join("index.html"), escaped(title));
-        std::fs::create_dir_all(folder).map_err(|error| Failure::unwritable(folder, error))?;
-        if path.exists() && !crate::sweep::read_text(&path, 1 << 30).is_ok_and(|page| page.contains(SIGNATURE)) {
-            return Err(Failure::at(path.display(), "it exists, and is not a cornerflow gallery; use another -o"));
+        std::fs::create_dir_all(folder).map_err(|error| CommandError::unwritable(folder, error))?;
+        if path.exists()
+            && !crate::sweep::read_text(&path, 1 << 30).is_ok_and(|page| page.contains(SIGNATURE))
+        {
+            return Err(CommandError::at(
+                path.display(),
+                "it exists, and is not a cornerflow gallery; use another -o",
+            ));
         }
-        let head = format!("<meta charset=\"utf-8\">\n{SIGNATURE}\n<title>{title}</title>\n<style>{STYLE}</style>");
-        Ok(Self { path, html: format!("<!doctype html>\n<html lang=\"en\">\n{head}\n<h1>{title}</h1>\n") })
+        let head = format!(
+            "<meta charset=\"utf-8\">\n{SIGNATURE}\n<title>{title}</title>\n<style>{STYLE}</style>"
+        );
+        Ok(Self {
+            path,
+            html: format!("<!doctype html>\n<html lang=\"en\">\n{head}\n<h1>{title}</h1>\n"),
+        })
     }
 
     pub fn section(&mut self, heading: &str, failures: &str) {
@@ -45,6 +58,7 @@ impl Gallery {
     }
 
     pub fn finish(self) -> Result<()> {
-        std::fs::write(&self.path, self.html + "</html>\n").map_err(|error| Failure::unwritable(&self.path, error))
+        std::fs::write(&self.path, self.html + "</html>\n")
+            .map_err(|error| CommandError::unwritable(&self.path, error))
     }
 }

@@ -29,11 +29,17 @@ pub struct Ledger {
 impl Ledger {
     pub(super) fn read(file: &File, sweep: u32) -> io::Result<Self> {
         let mut ledger = Self::default();
-        let scan = record::scan(file, |offset, header, payload| match header.sweep == sweep {
-            true => ledger.enter(offset, header, payload),
-            false => ledger.has_foreign = true,
+        let scan = record::scan(file, |offset, header, payload| {
+            match header.sweep == sweep {
+                true => ledger.enter(offset, header, payload),
+                false => ledger.has_foreign = true,
+            }
         })?;
-        Ok(Self { damaged: scan.damaged, end: scan.end, ..ledger })
+        Ok(Self {
+            damaged: scan.damaged,
+            end: scan.end,
+            ..ledger
+        })
     }
 
     /// A unit that goes back to a checkpoint writes its later pieces again. One that lacks a piece is not done.
@@ -45,7 +51,9 @@ impl Ledger {
             match header.kind {
                 Kind::Piece => account.pieces.push(offset),
                 Kind::Done => account.outcome = Some(Outcome::Done),
-                Kind::Failed => account.outcome = Some(Outcome::Failed(String::from_utf8_lossy(payload).into())),
+                Kind::Failed => {
+                    account.outcome = Some(Outcome::Failed(String::from_utf8_lossy(payload).into()))
+                }
                 Kind::Checkpoint => {}
             }
         }
@@ -60,11 +68,17 @@ impl Ledger {
     }
 
     pub fn failure(&self, unit: usize) -> Option<&str> {
-        if let Some(Outcome::Failed(reason)) = self.outcome(unit) { Some(reason) } else { None }
+        if let Some(Outcome::Failed(reason)) = self.outcome(unit) {
+            Some(reason)
+        } else {
+            None
+        }
     }
 
     pub(super) fn pieces(&self, unit: usize) -> &[u64] {
-        self.accounts.get(&unit).map_or(&[], |account| &account.pieces)
+        self.accounts
+            .get(&unit)
+            .map_or(&[], |account| &account.pieces)
     }
 }
 
@@ -76,7 +90,11 @@ pub struct Journal {
 impl Journal {
     /// Opens or starts a journal, and cuts off a torn end.
     pub fn open(path: &Path, sweep: u32) -> io::Result<Self> {
-        let file = File::options().read(true).append(true).create(true).open(path)?;
+        let file = File::options()
+            .read(true)
+            .append(true)
+            .create(true)
+            .open(path)?;
         let ledger = Ledger::read(&file, sweep)?;
         file.set_len(ledger.end)?;
         Ok(Self { file, ledger })
@@ -92,6 +110,8 @@ impl Journal {
     pub fn entries(&self, offset: u64, buffer: &mut Vec<u8>) -> io::Result<Entries> {
         (&self.file).seek(SeekFrom::Start(offset))?;
         let intact = record::read(&mut &self.file, self.ledger.end - offset, buffer)?;
-        intact.and_then(|_| postcard::from_bytes(buffer).ok()).ok_or_else(|| io::Error::other("the journal is damaged"))
+        intact
+            .and_then(|_| postcard::from_bytes(buffer).ok())
+            .ok_or_else(|| io::Error::other("the journal is damaged"))
     }
 }

@@ -30,7 +30,9 @@ fn this_host() -> String {
 /// The signature in the file, and when it was last touched. Opening it makes NFS look again.
 fn pulse(path: &Path) -> Option<(String, SystemTime)> {
     let file = File::open(path).ok()?;
-    let signature = io::read_to_string(&file).ok().filter(|signature| !signature.is_empty())?;
+    let signature = io::read_to_string(&file)
+        .ok()
+        .filter(|signature| !signature.is_empty())?;
     Some((signature, file.metadata().ok()?.modified().ok()?))
 }
 
@@ -46,21 +48,37 @@ fn is_out_of_sight(signature: &str, locks_work: bool) -> bool {
 impl Lock {
     /// Takes the lock in a folder that it makes, or returns who holds it.
     pub fn take(path: &Path) -> io::Result<Result<Self, String>> {
-        let (began, owner) = (Instant::now(), || pulse(path).map_or("another process".into(), |pulse| pulse.0));
+        let (began, owner) = (Instant::now(), || {
+            pulse(path).map_or("another process".into(), |pulse| pulse.0)
+        });
         let (file, locks_work) = loop {
-            path.parent().filter(|folder| !folder.is_dir()).map_or(Ok(()), fs::create_dir).or_else(unless_present)?;
-            let file = File::options().read(true).write(true).create(true).truncate(false).open(path)?;
+            path.parent()
+                .filter(|folder| !folder.is_dir())
+                .map_or(Ok(()), fs::create_dir)
+                .or_else(unless_present)?;
+            let file = File::options()
+                .read(true)
+                .write(true)
+                .create(true)
+                .truncate(false)
+                .open(path)?;
             match file.try_lock() {
-                Err(TryLockError::WouldBlock) if began.elapsed() > PATIENCE => return Ok(Err(owner())),
+                Err(TryLockError::WouldBlock) if began.elapsed() > PATIENCE => {
+                    return Ok(Err(owner()));
+                }
                 Err(TryLockError::WouldBlock) => sleep(BEAT / 20),
                 // An owner that finishes removes the file that it had locked.
-                _ if fs::metadata(path).map(|named| named.ino()).ok() != Some(file.metadata()?.ino()) => {}
+                _ if fs::metadata(path).map(|named| named.ino()).ok()
+                    != Some(file.metadata()?.ino()) => {}
                 taken => break (file, taken.is_ok()),
             }
         };
         let first = pulse(path).filter(|(signature, _)| is_out_of_sight(signature, locks_work));
         // Clocks differ between nodes, so a recent pulse is watched rather than trusted.
-        if first.as_ref().is_some_and(|(_, touched)| age(*touched) < 30 * SILENCE) {
+        if first
+            .as_ref()
+            .is_some_and(|(_, touched)| age(*touched) < 30 * SILENCE)
+        {
             for _ in 0..SILENCE.div_duration_f64(BEAT / 4) as usize {
                 sleep(BEAT / 4);
                 if pulse(path).is_some_and(|now| Some(now) != first) {
@@ -87,18 +105,29 @@ impl Lock {
         let (flag, touched) = (lost.clone(), file.try_clone()?);
         let thread = std::thread::Builder::new().spawn(move || {
             while stopped.recv_timeout(BEAT) == Err(RecvTimeoutError::Timeout) {
-                if pulse(&path).is_some_and(|(owner, _)| owner != signature) || matches!(path.try_exists(), Ok(false)) {
+                if pulse(&path).is_some_and(|(owner, _)| owner != signature)
+                    || matches!(path.try_exists(), Ok(false))
+                {
                     return flag.store(true, Ordering::Relaxed);
                 }
-                touched.set_modified(SystemTime::now()).and_then(|()| touched.sync_all()).ok();
+                touched
+                    .set_modified(SystemTime::now())
+                    .and_then(|()| touched.sync_all())
+                    .ok();
             }
         })?;
-        Ok(Self { lost, heartbeat: Some((stop, thread)), file })
+        Ok(Self {
+            lost,
+            heartbeat: Some((stop, thread)),
+            file,
+        })
     }
 
     pub fn check(&self) -> io::Result<()> {
         match self.lost.load(Ordering::Relaxed) {
-            true => Err(io::Error::other("the run's folder was removed, or another run took it over")),
+            true => Err(io::Error::other(
+                "the run's folder was removed, or another run took it over",
+            )),
             false => Ok(()),
         }
     }
@@ -115,7 +144,11 @@ impl Lock {
 }
 
 fn unless_present(error: io::Error) -> io::Result<()> {
-    if error.kind() == io::ErrorKind::AlreadyExists { Ok(()) } else { Err(error) }
+    if error.kind() == io::ErrorKind::AlreadyExists {
+        Ok(())
+    } else {
+        Err(error)
+    }
 }
 
 impl Drop for Lock {
@@ -138,15 +171,25 @@ mod tests {
     #[test]
     fn an_owner_on_another_host_is_respected_while_it_beats_and_not_after() {
         let folder = tempfile::tempdir().unwrap();
-        let (path, signature) = (folder.path().join("lock"), "process 1 on elsewhere".to_owned());
+        let (path, signature) = (
+            folder.path().join("lock"),
+            "process 1 on elsewhere".to_owned(),
+        );
         fs::write(&path, &signature).unwrap();
-        let remote = Lock::beating(File::options().write(true).open(&path).unwrap(), path.clone(), signature.clone());
+        let remote = Lock::beating(
+            File::options().write(true).open(&path).unwrap(),
+            path.clone(),
+            signature.clone(),
+        );
         assert_eq!(Lock::take(&path).unwrap().err().as_ref(), Some(&signature));
         assert_eq!(Lock::holder(&path).as_ref(), Some(&signature));
         drop(remote);
 
         fs::write(&path, &signature).unwrap();
-        File::open(&path).unwrap().set_modified(SystemTime::now() - 60 * SILENCE).unwrap();
+        File::open(&path)
+            .unwrap()
+            .set_modified(SystemTime::now() - 60 * SILENCE)
+            .unwrap();
         assert!(Lock::holder(&path).is_none() && Lock::take(&path).unwrap().is_ok());
     }
 }

@@ -19,7 +19,9 @@ pub fn hdf5_version() -> String {
     format!("{major}.{minor}.{patch}")
 }
 
-fn newer_format(path: &std::path::Path, version: i64) -> crate::failure::Failure {
-    let message = format!("it has format {version}, newer than this cornerflow's {FORMAT_VERSION}; upgrade cornerflow");
-    crate::failure::Failure::at(path.display(), message)
+fn newer_format(path: &std::path::Path, version: i64) -> crate::command_error::CommandError {
+    let message = format!(
+        "it has format {version}, newer than this cornerflow's {FORMAT_VERSION}; upgrade cornerflow"
+    );
+    crate::command_error::CommandError::at(path.display(), message)
 }

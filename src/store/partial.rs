@@ -14,7 +14,7 @@ use super::journal::{Journal, Ledger};
 use super::lock::Lock;
 use super::record::{self, Header, Kind};
 use super::{FORMAT_VERSION, newer_format};
-use crate::failure::{Failure, Result};
+use crate::command_error::{CommandError, Result};
 use crate::work::{Entries, Outcome};
 
 const LOCK: &str = "lock";
@@ -87,9 +87,22 @@ impl Claim {
             journal = Journal::open(&folder.join(JOURNAL), sweep)?;
         }
         clear(&folder, |name| [DRAFT, RUNNING].contains(&name))?;
-        let partial = Partial { folder, lock, sweep, journal, synced: Instant::now(), syncing: None };
-        let manifest = Manifest { format_version: FORMAT_VERSION, settings: settings.into(), source };
-        partial.replace(MANIFEST, true, |file| file.write_all(&serde_json::to_vec_pretty(&manifest)?))?;
+        let partial = Partial {
+            folder,
+            lock,
+            sweep,
+            journal,
+            synced: Instant::now(),
+            syncing: None,
+        };
+        let manifest = Manifest {
+            format_version: FORMAT_VERSION,
+            settings: settings.into(),
+            source,
+        };
+        partial.replace(MANIFEST, true, |file| {
+            file.write_all(&serde_json::to_vec_pretty(&manifest)?)
+        })?;
         Ok(Some(partial))
     }
 
@@ -116,8 +129,8 @@ impl Claim {
 fn clear(folder: &Path, chosen: impl Fn(&str) -> bool) -> io::Result<()> {
     for file in fs::read_dir(folder)? {
         let name = file?.file_name().to_string_lossy().into_owned();
-        let is_ours =
-            [MANIFEST, JOURNAL, RUNNING, DRAFT, SCRATCH].contains(&&*name) || checkpoint_unit(&name).is_some();
+        let is_ours = [MANIFEST, JOURNAL, RUNNING, DRAFT, SCRATCH].contains(&&*name)
+            || checkpoint_unit(&name).is_some();
         if is_ours && chosen(&name) {
             fs::remove_file(folder.join(name))?;
         }
@@ -146,15 +159,27 @@ fn checkpoint_unit(name: &str) -> Option<usize> {
 }
 
 /// A unit's checkpoint: none, an unusable one, or one whose earlier pieces are all in the journal.
-fn read_checkpoint(folder: &Path, sweep: u32, ledger: &Ledger, unit: usize) -> Option<Option<Checkpoint>> {
-    let (mut file, mut payload) = (File::open(folder.join(format!("{CHECKPOINT}{unit}"))).ok()?, Vec::new());
+fn read_checkpoint(
+    folder: &Path,
+    sweep: u32,
+    ledger: &Ledger,
+    unit: usize,
+) -> Option<Option<Checkpoint>> {
+    let (mut file, mut payload) = (
+        File::open(folder.join(format!("{CHECKPOINT}{unit}"))).ok()?,
+        Vec::new(),
+    );
     let size = file.metadata().map_or(0, |metadata| metadata.len());
     let header = record::read(&mut file, size, &mut payload).ok().flatten();
     let fits = |header: &Header| {
         (header.kind, header.sweep, header.unit as usize) == (Kind::Checkpoint, sweep, unit)
             && header.index as usize <= ledger.pieces(unit).len()
     };
-    Some(header.filter(fits).and_then(|_| postcard::from_bytes(&payload).ok()))
+    Some(
+        header
+            .filter(fits)
+            .and_then(|_| postcard::from_bytes(&payload).ok()),
+    )
 }
 
 impl Partial {
@@ -166,18 +191,23 @@ impl Partial {
 
     pub fn claim(output: &Path) -> Result<Claim> {
         let folder = Self::folder_of(output);
-        match Lock::take(&folder.join(LOCK)).map_err(|error| Failure::unwritable(output, error))? {
+        match Lock::take(&folder.join(LOCK))
+            .map_err(|error| CommandError::unwritable(output, error))?
+        {
             Ok(lock) => Ok(Claim { folder, lock }),
             Err(owner) => {
-                let message =
-                    format!("another run ({owner}) is already writing it; wait for that run, or use another -o");
-                Err(Failure::at(output.display(), message))
+                let message = format!(
+                    "another run ({owner}) is already writing it; wait for that run, or use another -o"
+                );
+                Err(CommandError::at(output.display(), message))
             }
         }
     }
 
     /// The manifest of the unfinished run of `output`, if it has an intact one.
-    pub fn manifest<Source: for<'de> Deserialize<'de>>(output: &Path) -> Result<Option<Manifest<Source>>> {
+    pub fn manifest<Source: for<'de> Deserialize<'de>>(
+        output: &Path,
+    ) -> Result<Option<Manifest<Source>>> {
         let folder = Self::folder_of(output);
         let bytes = fs::read(folder.join(MANIFEST)).unwrap_or_default();
         let json: serde_json::Value = serde_json::from_slice(&bytes).unwrap_or_default();
@@ -188,17 +218,34 @@ impl Partial {
     }
 
     pub fn survey(output: &Path, settings: &str) -> io::Result<Survey> {
-        let (folder, sweep) = (Self::folder_of(output), crc32fast::hash(settings.as_bytes()));
+        let (folder, sweep) = (
+            Self::folder_of(output),
+            crc32fast::hash(settings.as_bytes()),
+        );
         let owner = Lock::holder(&folder.join(LOCK));
-        let ledger =
-            File::open(folder.join(JOURNAL)).map_or(Ok(Ledger::default()), |file| Ledger::read(&file, sweep))?;
+        let ledger = File::open(folder.join(JOURNAL))
+            .map_or(Ok(Ledger::default()), |file| Ledger::read(&file, sweep))?;
         let fractions = if owner.is_some() {
-            serde_json::from_slice(&fs::read(folder.join(RUNNING)).unwrap_or_default()).unwrap_or_default()
+            serde_json::from_slice(&fs::read(folder.join(RUNNING)).unwrap_or_default())
+                .unwrap_or_default()
         } else {
-            let units = fs::read_dir(&folder)?.flatten().filter_map(|file| checkpoint_unit(file.file_name().to_str()?));
-            units.filter_map(|unit| Some((unit, read_checkpoint(&folder, sweep, &ledger, unit)??.fraction))).collect()
+            let units = fs::read_dir(&folder)?
+                .flatten()
+                .filter_map(|file| checkpoint_unit(file.file_name().to_str()?));
+            units
+                .filter_map(|unit| {
+                    Some((
+                        unit,
+                        read_checkpoint(&folder, sweep, &ledger, unit)??.fraction,
+                    ))
+                })
+                .collect()
         };
-        Ok(Survey { ledger, owner, fractions })
+        Ok(Survey {
+            ledger,
+            owner,
+            fractions,
+        })
     }
 
     pub fn folder(&self) -> &Path {
@@ -210,11 +257,21 @@ impl Partial {
     }
 
     fn header(&self, kind: Kind, unit: usize, index: u32) -> Header {
-        Header { kind, sweep: self.sweep, unit: unit as u32, index }
+        Header {
+            kind,
+            sweep: self.sweep,
+            unit: unit as u32,
+            index,
+        }
     }
 
     /// Gives a file new contents all at once.
-    fn replace(&self, name: &str, synced: bool, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::Result<()> {
+    fn replace(
+        &self,
+        name: &str,
+        synced: bool,
+        fill: impl FnOnce(&mut File) -> io::Result<()>,
+    ) -> io::Result<()> {
         self.lock.check()?;
         let scratch = self.folder.join(SCRATCH);
         let mut file = File::create(&scratch)?;
@@ -227,16 +284,25 @@ impl Partial {
 
     pub fn add_piece(&mut self, unit: usize, index: u32, encoded: &[u8]) -> io::Result<()> {
         self.lock.check()?;
-        self.journal.append(self.header(Kind::Piece, unit, index), encoded)
+        self.journal
+            .append(self.header(Kind::Piece, unit, index), encoded)
     }
 
-    pub fn end_unit(&mut self, unit: usize, pieces: u32, outcome: &Outcome, had_checkpoints: bool) -> io::Result<()> {
+    pub fn end_unit(
+        &mut self,
+        unit: usize,
+        pieces: u32,
+        outcome: &Outcome,
+        had_checkpoints: bool,
+    ) -> io::Result<()> {
         self.lock.check()?;
         match outcome {
-            Outcome::Done => self.journal.append(self.header(Kind::Done, unit, pieces), &[])?,
-            Outcome::Failed(reason) => {
-                self.journal.append(self.header(Kind::Failed, unit, pieces), reason.as_bytes())?
-            }
+            Outcome::Done => self
+                .journal
+                .append(self.header(Kind::Done, unit, pieces), &[])?,
+            Outcome::Failed(reason) => self
+                .journal
+                .append(self.header(Kind::Failed, unit, pieces), reason.as_bytes())?,
             Outcome::Stopped => return Ok(()),
         }
         if had_checkpoints {
@@ -248,10 +314,14 @@ impl Partial {
     pub fn save(&mut self, unit: usize, checkpoint: &Checkpoint) -> io::Result<()> {
         // A checkpoint is of no use without the pieces before it.
         self.sync()?;
-        let (header, payload) =
-            (self.header(Kind::Checkpoint, unit, checkpoint.pieces), postcard::to_stdvec(checkpoint));
+        let (header, payload) = (
+            self.header(Kind::Checkpoint, unit, checkpoint.pieces),
+            postcard::to_stdvec(checkpoint),
+        );
         let payload = payload.map_err(io::Error::other)?;
-        self.replace(&format!("{CHECKPOINT}{unit}"), true, |file| record::write(file, header, &payload).map(drop))
+        self.replace(&format!("{CHECKPOINT}{unit}"), true, |file| {
+            record::write(file, header, &payload).map(drop)
+        })
     }
 
     /// None if the unit has no checkpoint, and Some(None) if it has a damaged one.
@@ -261,17 +331,26 @@ impl Partial {
 
     /// Says which units are running, and now and then starts the journal on its way to the disk.
     pub fn tend(&mut self, fractions: &BTreeMap<usize, f64>) -> io::Result<()> {
-        if self.synced.elapsed() > SYNC_EVERY && self.syncing.as_ref().is_none_or(JoinHandle::is_finished) {
+        if self.synced.elapsed() > SYNC_EVERY
+            && self.syncing.as_ref().is_none_or(JoinHandle::is_finished)
+        {
             self.await_sync()?;
             let file = self.journal.file.try_clone()?;
-            (self.synced, self.syncing) =
-                (Instant::now(), Some(std::thread::Builder::new().spawn(move || file.sync_data())?));
+            (self.synced, self.syncing) = (
+                Instant::now(),
+                Some(std::thread::Builder::new().spawn(move || file.sync_data())?),
+            );
         }
-        self.replace(RUNNING, false, |file| file.write_all(&serde_json::to_vec(fractions)?))
+        self.replace(RUNNING, false, |file| {
+            file.write_all(&serde_json::to_vec(fractions)?)
+        })
     }
 
     fn await_sync(&mut self) -> io::Result<()> {
-        self.syncing.take().and_then(|thread| thread.join().ok()).unwrap_or(Ok(()))
+        self.syncing
+            .take()
+            .and_then(|thread| thread.join().ok())
+            .unwrap_or(Ok(()))
     }
 
     pub fn sync(&mut self) -> io::Result<()> {
@@ -286,20 +365,34 @@ impl Partial {
         buffer: &mut Vec<u8>,
         mut visit: impl FnMut(Entries) -> io::Result<()>,
     ) -> io::Result<()> {
-        self.ledger().pieces(unit).iter().try_for_each(|&offset| visit(self.journal.entries(offset, buffer)?))
+        self.ledger()
+            .pieces(unit)
+            .iter()
+            .try_for_each(|&offset| visit(self.journal.entries(offset, buffer)?))
     }
 
     /// Has `write` make the result under another name, and then gives it the name `output`.
-    pub fn publish(&self, output: &Path, write: impl FnOnce(&Path) -> io::Result<()>) -> io::Result<()> {
+    pub fn publish(
+        &self,
+        output: &Path,
+        write: impl FnOnce(&Path) -> io::Result<()>,
+    ) -> io::Result<()> {
         let draft = self.folder.join(DRAFT);
         let written = durably(&draft, write).and_then(|()| self.lock.check());
-        written.and_then(|()| fs::rename(&draft, output)).inspect_err(|_| drop(fs::remove_file(&draft)))?;
+        written
+            .and_then(|()| fs::rename(&draft, output))
+            .inspect_err(|_| drop(fs::remove_file(&draft)))?;
         // The new name must be on the disk before the journal leaves it. Not every file system can say so.
-        File::open(self.folder.join("..")).and_then(|folder| folder.sync_all()).ok();
+        File::open(self.folder.join(".."))
+            .and_then(|folder| folder.sync_all())
+            .ok();
         Ok(())
     }
 
     pub fn into_claim(self) -> Claim {
-        Claim { folder: self.folder, lock: self.lock }
+        Claim {
+            folder: self.folder,
+            lock: self.lock,
+        }
     }
 }

@@ -29,7 +29,15 @@ pub struct Header {
 
 /// Writes a record, and returns its size.
 pub fn write(out: &mut impl Write, header: Header, payload: &[u8]) -> io::Result<u64> {
-    let (Header { kind, sweep, unit, index }, len) = (header, payload.len() as u64);
+    let (
+        Header {
+            kind,
+            sweep,
+            unit,
+            index,
+        },
+        len,
+    ) = (header, payload.len() as u64);
     let words = [
         u32::from_le_bytes(MAGIC),
         kind as u32,
@@ -57,11 +65,20 @@ pub fn read(input: &mut impl Read, room: u64, payload: &mut Vec<u8>) -> io::Resu
     let word = |index: usize| u32::from_le_bytes(bytes.as_chunks().0[index]);
     let len = u64::from(word(5)) | u64::from(word(6)) << 32;
     let kind = [Kind::Piece, Kind::Done, Kind::Failed, Kind::Checkpoint].get(word(1) as usize);
-    let is_sound = bytes.starts_with(&MAGIC) && word(8) == crc32fast::hash(&bytes[..32]) && len <= room - HEADER as u64;
-    let Some(&kind) = kind.filter(|_| is_sound) else { return Ok(None) };
+    let is_sound = bytes.starts_with(&MAGIC)
+        && word(8) == crc32fast::hash(&bytes[..32])
+        && len <= room - HEADER as u64;
+    let Some(&kind) = kind.filter(|_| is_sound) else {
+        return Ok(None);
+    };
     payload.resize(len as usize, 0);
     input.read_exact(payload)?;
-    Ok((crc32fast::hash(payload) == word(7)).then_some(Header { kind, sweep: word(2), unit: word(3), index: word(4) }))
+    Ok((crc32fast::hash(payload) == word(7)).then_some(Header {
+        kind,
+        sweep: word(2),
+        unit: word(3),
+        index: word(4),
+    }))
 }
 
 pub struct Scan {
@@ -72,15 +89,28 @@ pub struct Scan {
 }
 
 /// Hands each intact record to `visit` with its offset. After damage it looks for the next one.
-pub fn scan(input: impl Read + Seek, mut visit: impl FnMut(u64, Header, &[u8])) -> io::Result<Scan> {
+pub fn scan(
+    input: impl Read + Seek,
+    mut visit: impl FnMut(u64, Header, &[u8]),
+) -> io::Result<Scan> {
     let mut input = BufReader::with_capacity(1 << 16, input);
     let size = input.seek(SeekFrom::End(0))?;
-    let (mut at, mut scan, mut payload) = (input.seek(SeekFrom::Start(0))?, Scan { end: 0, damaged: size }, Vec::new());
+    let (mut at, mut scan, mut payload) = (
+        input.seek(SeekFrom::Start(0))?,
+        Scan {
+            end: 0,
+            damaged: size,
+        },
+        Vec::new(),
+    );
     while at < size {
         if let Some(header) = read(&mut input, size - at, &mut payload)? {
             visit(at, header, &payload);
             at += (HEADER + payload.len()) as u64;
-            scan = Scan { end: at, damaged: scan.damaged - (HEADER + payload.len()) as u64 };
+            scan = Scan {
+                end: at,
+                damaged: scan.damaged - (HEADER + payload.len()) as u64,
+            };
         } else {
             let overshoot = input.stream_position()? as i64 - (at + 1) as i64;
             input.seek_relative(-overshoot)?;
@@ -100,7 +130,10 @@ mod tests {
 
     fn found(bytes: &[u8]) -> Vec<(u32, Vec<u8>)> {
         let mut found = Vec::new();
-        scan(io::Cursor::new(bytes), |_, header, payload| found.push((header.unit, payload.to_vec()))).unwrap();
+        scan(io::Cursor::new(bytes), |_, header, payload| {
+            found.push((header.unit, payload.to_vec()))
+        })
+        .unwrap();
         found
     }
 

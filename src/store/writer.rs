@@ -37,24 +37,42 @@ fn unicode(text: &str) -> VarLenUnicode {
 
 fn set_attribute(location: &Location, name: &str, value: &Data) -> hdf5::Result<()> {
     fn set<T: H5Type>(location: &Location, name: &str, values: &[T]) -> hdf5::Result<()> {
-        let shape = if values.len() == 1 { vec![] } else { vec![values.len()] };
-        location.new_attr::<T>().shape(shape).create(name)?.write_raw(values)
+        let shape = if values.len() == 1 {
+            vec![]
+        } else {
+            vec![values.len()]
+        };
+        location
+            .new_attr::<T>()
+            .shape(shape)
+            .create(name)?
+            .write_raw(values)
     }
     match value {
         Data::Floats(values) => set(location, name, values),
         Data::Integers(values) => set(location, name, values),
         Data::Flags(values) => set(location, name, values),
-        Data::Texts(values) => set(location, name, &values.iter().map(|text| unicode(text)).collect::<Vec<_>>()),
+        Data::Texts(values) => set(
+            location,
+            name,
+            &values.iter().map(|text| unicode(text)).collect::<Vec<_>>(),
+        ),
     }
 }
 
 fn write<T: H5Type>(dataset: &Dataset, mut offset: usize, mut values: &[T]) -> hdf5::Result<()> {
-    let [_, width] = dataset.shape()[..] else { return dataset.write_slice(values, offset..offset + values.len()) };
+    let [_, width] = dataset.shape()[..] else {
+        return dataset.write_slice(values, offset..offset + values.len());
+    };
     while !values.is_empty() {
         // Whole rows where the values start on one, and otherwise what fits in this row.
         let (row, column) = (offset / width, offset % width);
         let columns = values.len().min(width - column);
-        let rows = if columns == width { values.len() / width } else { 1 };
+        let rows = if columns == width {
+            values.len() / width
+        } else {
+            1
+        };
         let block = ArrayView2::from_shape((rows, columns), &values[..rows * columns])?;
         dataset.write_slice(block, s![row..row + rows, column..column + columns])?;
         (offset, values) = (offset + rows * columns, &values[rows * columns..]);
@@ -65,8 +83,9 @@ fn write<T: H5Type>(dataset: &Dataset, mut offset: usize, mut values: &[T]) -> h
 impl Writer {
     pub fn create(path: &Path) -> io::Result<Self> {
         // With a sieve buffer, HDF5 would read each stretch of the file before writing it.
-        let file =
-            hdf5::File::with_options().with_fapl(|access| access.file_locking(false).sieve_buf_size(0)).create(path)?;
+        let file = hdf5::File::with_options()
+            .with_fapl(|access| access.file_locking(false).sieve_buf_size(0))
+            .create(path)?;
         Ok(Self {
             study: file.group("/")?,
             file,
@@ -81,7 +100,8 @@ impl Writer {
     pub fn begin_study(&mut self, name: &str, has_gaps: bool) -> io::Result<()> {
         let study = self.file.create_group(name)?;
         self.number(&study)?;
-        (self.study, self.datasets, self.subgroup, self.has_gaps) = (study, Default::default(), None, has_gaps);
+        (self.study, self.datasets, self.subgroup, self.has_gaps) =
+            (study, Default::default(), None, has_gaps);
         Ok(())
     }
 
@@ -92,8 +112,15 @@ impl Writer {
                 Entry::Group(name) if name.is_empty() => (group, depth) = (self.study.clone(), 0),
                 Entry::Group(name) => (group, depth) = (self.enter(name)?, 1),
                 Entry::Attribute { name, value } => set_attribute(&group, &name, &value)?,
-                Entry::Define { name, long_name, of_type, axes, len } => {
-                    let dataset = self.define(&group, depth, &name, of_type, &axes, len as usize)?;
+                Entry::Define {
+                    name,
+                    long_name,
+                    of_type,
+                    axes,
+                    len,
+                } => {
+                    let dataset =
+                        self.define(&group, depth, &name, of_type, &axes, len as usize)?;
                     set_attribute(&dataset, "long_name", &long_name.as_str().into())?;
                     set_attribute(&dataset, "axes", &axes.join(" ").as_str().into())?;
                     self.number(&dataset)?;
@@ -105,9 +132,11 @@ impl Writer {
                         Data::Floats(values) => write(dataset, offset, &values),
                         Data::Integers(values) => write(dataset, offset, &values),
                         Data::Flags(values) => write(dataset, offset, &values),
-                        Data::Texts(texts) => {
-                            write(dataset, offset, &texts.iter().map(|text| unicode(text)).collect::<Vec<_>>())
-                        }
+                        Data::Texts(texts) => write(
+                            dataset,
+                            offset,
+                            &texts.iter().map(|text| unicode(text)).collect::<Vec<_>>(),
+                        ),
                     }?;
                 }
             }
@@ -137,7 +166,9 @@ impl Writer {
     }
 
     fn dataset(&self, depth: usize, name: &str) -> hdf5::Result<&Dataset> {
-        self.datasets[depth].get(name).ok_or_else(|| format!("the dataset {name} was never defined").into())
+        self.datasets[depth]
+            .get(name)
+            .ok_or_else(|| format!("the dataset {name} was never defined").into())
     }
 
     fn define(
@@ -149,9 +180,16 @@ impl Writer {
         axes: &[String],
         len: usize,
     ) -> hdf5::Result<Dataset> {
-        let scales = axes.iter().filter(|axis| *axis != name).map(|axis| self.dataset(depth, axis));
+        let scales = axes
+            .iter()
+            .filter(|axis| *axis != name)
+            .map(|axis| self.dataset(depth, axis));
         let scales: Vec<&Dataset> = scales.collect::<hdf5::Result<_>>()?;
-        let shape = if scales.is_empty() { vec![len] } else { scales.iter().map(|scale| scale.size()).collect() };
+        let shape = if scales.is_empty() {
+            vec![len]
+        } else {
+            scales.iter().map(|scale| scale.size()).collect()
+        };
         let builder = match of_type {
             Type::Float if self.has_gaps => group.new_dataset::<f64>().fill_value(f64::NAN),
             Type::Float => group.new_dataset::<f64>(),
@@ -159,12 +197,23 @@ impl Writer {
             Type::Flag => group.new_dataset::<i8>(),
             Type::Text => group.new_dataset::<VarLenUnicode>(),
         };
-        let (dataset, label) = (builder.shape(shape).create(name)?, CString::new(name).unwrap_or_default());
+        let (dataset, label) = (
+            builder.shape(shape).create(name)?,
+            CString::new(name).unwrap_or_default(),
+        );
         // SAFETY: the ids belong to open datasets, `label` outlives the call, and `sync` holds HDF5's lock.
         let status = hdf5::sync::sync(|| unsafe {
-            let attached = (0..).zip(&scales).map(|(axis, scale)| H5DSattach_scale(dataset.id(), scale.id(), axis));
-            attached.min().unwrap_or_else(|| H5DSset_scale(dataset.id(), label.as_ptr()))
+            let attached = (0..)
+                .zip(&scales)
+                .map(|(axis, scale)| H5DSattach_scale(dataset.id(), scale.id(), axis));
+            attached
+                .min()
+                .unwrap_or_else(|| H5DSset_scale(dataset.id(), label.as_ptr()))
         });
-        if status < 0 { Err(format!("the axes of {name} could not be written").into()) } else { Ok(dataset) }
+        if status < 0 {
+            Err(format!("the axes of {name} could not be written").into())
+        } else {
+            Ok(dataset)
+        }
     }
 }

@@ -1,12 +1,17 @@
 //! An axis: one value, a list, or a range.
 
 use super::table::{Table, Value};
-use crate::failure::{Result, suggestion};
+use crate::command_error::{Result, suggestion};
 
 #[derive(Clone, Debug)]
 pub enum Axis {
     List(Vec<f64>),
-    Range { from: f64, to: f64, count: usize, log: bool },
+    Range {
+        from: f64,
+        to: f64,
+        count: usize,
+        log: bool,
+    },
 }
 
 impl Axis {
@@ -23,7 +28,12 @@ impl Axis {
     pub fn at(&self, index: usize) -> f64 {
         let (from, to, last, log) = match *self {
             Self::List(ref values) => return values[index],
-            Self::Range { from, to, count, log } => (from, to, count - 1, log),
+            Self::Range {
+                from,
+                to,
+                count,
+                log,
+            } => (from, to, count - 1, log),
         };
         if index == 0 || index == last {
             return if index == 0 { from } else { to };
@@ -47,7 +57,9 @@ impl Axis {
     /// The least and the greatest value.
     pub fn bounds(&self) -> [f64; 2] {
         match self {
-            Self::List(values) => values.iter().fold([values[0]; 2], |[least, most], &v| [least.min(v), most.max(v)]),
+            Self::List(values) => values.iter().fold([values[0]; 2], |[least, most], &v| {
+                [least.min(v), most.max(v)]
+            }),
             Self::Range { from, to, .. } => [from.min(*to), from.max(*to)],
         }
     }
@@ -61,17 +73,24 @@ impl Table {
             Some(Value::List(items)) if items.is_empty() => {
                 return Err(self.error(key, "the list is empty; give at least one value"));
             }
-            Some(Value::List(items)) => {
-                Axis::List(items.iter().map(|item| self.finite(key, item)).collect::<Result<_>>()?)
-            }
+            Some(Value::List(items)) => Axis::List(
+                items
+                    .iter()
+                    .map(|item| self.finite(key, item))
+                    .collect::<Result<_>>()?,
+            ),
             Some(value) => Axis::List(vec![self.finite(key, value)?]),
         }))
     }
 
     /// An axis that must be given, with no value larger in size than `largest`.
     pub fn axis_within(&self, key: &str, largest: f64) -> Result<Axis> {
-        let axis = self.axis(key)?.ok_or_else(|| self.missing(key, "{ from = -2, to = 2, count = 101 }"))?;
-        axis.bounds().into_iter().try_for_each(|end| self.check_range(key, end, -largest..=largest).map(drop))?;
+        let axis = self
+            .axis(key)?
+            .ok_or_else(|| self.missing(key, "{ from = -2, to = 2, count = 101 }"))?;
+        axis.bounds()
+            .into_iter()
+            .try_for_each(|end| self.check_range(key, end, -largest..=largest).map(drop))?;
         Ok(axis)
     }
 
@@ -80,7 +99,10 @@ impl Table {
         let refuse = |message: &str| Err(self.error(key, message));
         for (index, (name, _)) in parts.iter().enumerate() {
             if !PARTS.contains(&name.as_str()) {
-                return refuse(&format!("a range has no `{name}`; {}", suggestion(name, PARTS)));
+                return refuse(&format!(
+                    "a range has no `{name}`; {}",
+                    suggestion(name, PARTS)
+                ));
             } else if parts[..index].iter().any(|part| part.0 == *name) {
                 return refuse(&format!("`{name}` is given twice; keep one"));
             }
@@ -88,9 +110,10 @@ impl Table {
         let part = |name: &str| parts.iter().find(|part| part.0 == name).map(|part| &part.1);
         let number = |name: &str| match part(name) {
             Some(value) => self.finite(key, value),
-            None => {
-                Err(self.error(key, format!("the range has no `{name}`; write {{ from = 0, to = 1, count = 11 }}")))
-            }
+            None => Err(self.error(
+                key,
+                format!("the range has no `{name}`; write {{ from = 0, to = 1, count = 11 }}"),
+            )),
         };
         let (from, to, count) = (number("from")?, number("to")?, number("count")?);
         let log = match part("scale") {
@@ -100,14 +123,24 @@ impl Table {
             Some(_) => return refuse("this `scale` is unknown; use \"linear\" or \"log\""),
         };
         if count.fract() != 0.0 || !(1.0..=Axis::MOST_POINTS as f64).contains(&count) {
-            return refuse(&format!("`count` must be a whole number from 1 to the limit of {}", Axis::MOST_POINTS));
+            return refuse(&format!(
+                "`count` must be a whole number from 1 to the limit of {}",
+                Axis::MOST_POINTS
+            ));
         } else if count == 1.0 && from != to {
-            return refuse("one value cannot include both ends; use a `count` of 2 or more, or a single number");
+            return refuse(
+                "one value cannot include both ends; use a `count` of 2 or more, or a single number",
+            );
         } else if log && (from == 0.0 || to == 0.0 || from.signum() != to.signum()) {
             return refuse("a log range cannot reach or cross zero; give `from` and `to` one sign");
         } else if !log && !((from.abs() + to.abs()) * count).is_finite() {
             return refuse("this range overflows; use scale = \"log\"");
         }
-        Ok(Axis::Range { from, to, count: count as usize, log })
+        Ok(Axis::Range {
+            from,
+            to,
+            count: count as usize,
+            log,
+        })
     }
 }

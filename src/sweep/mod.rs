@@ -1,6 +1,7 @@
 //! Reading sweep files into tables of keys, with the line that each came from.
 
 mod axis;
+mod built_in;
 mod document;
 mod points;
 mod source;
@@ -9,7 +10,8 @@ mod table;
 mod text;
 
 pub use axis::Axis;
-pub use source::{BUILT_IN, Source, Sweep, built_in, first_difference};
+pub use built_in::{BUILT_IN, built_in};
+pub use source::{Source, Sweep, first_difference};
 pub use table::{Table, Value};
 pub use text::read as read_text;
 

@@ -6,25 +6,14 @@ use std::path::{Path, PathBuf};
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
+use super::built_in::{BUILT_IN, built_in};
 use super::document::{self, Places};
 use super::table::{Table, Value};
 use super::{points, text};
-use crate::failure::{Failure, Result, suggestion};
+use crate::command_error::{CommandError, Result, suggestion};
 
 const LARGEST_SWEEP: u64 = 4_000_000;
 const LARGEST_INPUT: u64 = 32_000_000;
-
-macro_rules! embedded {
-    ($($name:literal),*) => { &[$(($name, include_str!(concat!("../../sweeps/", $name, ".toml")))),*] };
-}
-
-/// The names and texts of the files in `sweeps/`.
-pub const BUILT_IN: &[(&str, &str)] =
-    embedded!("quickstart", "paper", "map", "supports", "time-step", "deep", "forced", "shapes");
-
-pub fn built_in(name: &str) -> Option<&'static str> {
-    BUILT_IN.iter().find(|sweep| sweep.0 == name).map(|sweep| sweep.1)
-}
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Source {
@@ -65,15 +54,26 @@ impl Sweep {
             Some(text) => (text.into(), Vec::new()),
             None if name == "-" => {
                 let text = text::read_from(std::io::stdin(), LARGEST_SWEEP);
-                (text.map_err(|why| Failure::at("standard input", why))?, Vec::new())
+                (
+                    text.map_err(|why| CommandError::at("standard input", why))?,
+                    Vec::new(),
+                )
             }
             None if path.symlink_metadata().is_err() => {
                 let hint = suggestion(&name, BUILT_IN.iter().map(|sweep| sweep.0));
-                return Err(Failure::at(name, format!("there is no such file, and no such built-in sweep; {hint}")));
+                return Err(CommandError::at(
+                    name,
+                    format!("there is no such file, and no such built-in sweep; {hint}"),
+                ));
             }
-            None => (text::read(path, LARGEST_SWEEP).map_err(|why| Failure::at(&name, why))?, vec![path.into()]),
+            None => (
+                text::read(path, LARGEST_SWEEP).map_err(|why| CommandError::at(&name, why))?,
+                vec![path.into()],
+            ),
         };
-        let thawed = text.rsplit_once(INPUTS).and_then(|(text, json)| Some((text, serde_json::from_str(json).ok()?)));
+        let thawed = text
+            .rsplit_once(INPUTS)
+            .and_then(|(text, json)| Some((text, serde_json::from_str(json).ok()?)));
         let (text, inputs) = thawed.unwrap_or((&text, BTreeMap::new()));
         let (text, places) = document::edited(text, &name, sets, only)?;
         let mut sweep = Self::parse(Source { name, text, inputs }, &places, path.parent())?;
@@ -88,20 +88,33 @@ impl Sweep {
     fn parse(mut source: Source, places: &Places, folder: Option<&Path>) -> Result<Self> {
         let tables = document::tables(&source.text, &source.name, places)?;
         let (mut points, mut paths) = (BTreeMap::new(), Vec::new());
-        for (table, name) in tables.iter().flat_map(|table| files(table).map(move |name| (table, name))) {
+        for (table, name) in tables
+            .iter()
+            .flat_map(|table| files(table).map(move |name| (table, name)))
+        {
             let path = folder.unwrap_or(Path::new("")).join(name);
             if !source.inputs.contains_key(name) {
                 let text = text::read(&path, LARGEST_INPUT);
-                let text = text.map_err(|why| table.error("file", format!("{} {why}", path.display())))?;
+                let text =
+                    text.map_err(|why| table.error("file", format!("{} {why}", path.display())))?;
                 source.inputs.insert(name.into(), text);
                 paths.push(path.clone());
             }
-            let complain = |(line, why)| table.error("file", format!("{}:{line}: {why}", path.display()));
+            let complain =
+                |(line, why)| table.error("file", format!("{}:{line}: {why}", path.display()));
             if !points.contains_key(name) {
-                points.insert(name.to_owned(), points::parse(&source.inputs[name]).map_err(complain)?);
+                points.insert(
+                    name.to_owned(),
+                    points::parse(&source.inputs[name]).map_err(complain)?,
+                );
             }
         }
-        Ok(Self { source, tables, paths, points })
+        Ok(Self {
+            source,
+            tables,
+            paths,
+            points,
+        })
     }
 
     /// The points of a file that one of the tables names.
@@ -112,7 +125,11 @@ impl Sweep {
     /// One line for each key, the same however the file is laid out. Equal settings give equal results.
     pub fn settings(&self) -> String {
         let mut lines = String::new();
-        for (table, key) in self.tables.iter().flat_map(|table| table.keys.iter().map(move |key| (table, key))) {
+        for (table, key) in self
+            .tables
+            .iter()
+            .flat_map(|table| table.keys.iter().map(move |key| (table, key)))
+        {
             let checksum = |name| crc32fast::hash(bytemuck::cast_slice(self.points(name)));
             let value = match key.name.as_str() {
                 "file" => files(table)
@@ -132,16 +149,34 @@ fn files(table: &Table) -> impl Iterator<Item = &str> {
         Some(Value::List(items)) => items.as_slice(),
         one => one.map_or(&[][..], std::slice::from_ref),
     };
-    values.iter().filter_map(|value| if let Value::Text(name) = value { Some(name.as_str()) } else { None })
+    values.iter().filter_map(|value| {
+        if let Value::Text(name) = value {
+            Some(name.as_str())
+        } else {
+            None
+        }
+    })
 }
 
 /// How the settings `now` differ from those `before`, if they do.
 pub fn first_difference(before: &str, now: &str) -> Option<String> {
-    let [old, new] = [before, now]
-        .map(|settings| settings.lines().filter_map(|line| line.split_once(" = ")).collect::<BTreeMap<_, _>>());
+    let [old, new] = [before, now].map(|settings| {
+        settings
+            .lines()
+            .filter_map(|line| line.split_once(" = "))
+            .collect::<BTreeMap<_, _>>()
+    });
     let shown = |value: Option<&&str>| value.map_or("not set".into(), |value| text::excerpt(value));
-    match new.keys().chain(old.keys()).find(|key| old.get(*key) != new.get(*key)) {
-        Some(key) => Some(format!("`{key}` was {} and is now {}", shown(old.get(key)), shown(new.get(key)))),
+    match new
+        .keys()
+        .chain(old.keys())
+        .find(|key| old.get(*key) != new.get(*key))
+    {
+        Some(key) => Some(format!(
+            "`{key}` was {} and is now {}",
+            shown(old.get(key)),
+            shown(new.get(key))
+        )),
         None => (before != now).then(|| "its studies or keys are in another order".into()),
     }
 }

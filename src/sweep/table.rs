@@ -4,8 +4,8 @@ use std::fmt::{self, Display};
 use std::ops::RangeInclusive;
 
 use super::text::excerpt;
-use crate::failure::{Failure, Result, suggestion};
-use crate::{numeric, units};
+use crate::command_error::{CommandError, Result, suggestion};
+use crate::{numeric, readable};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Value {
@@ -21,12 +21,23 @@ pub enum Value {
 impl Display for Value {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Self::Number(number) => write!(out, "{}", units::number(*number)),
+            Self::Number(number) => write!(out, "{}", readable::number(*number)),
             Self::Flag(flag) => write!(out, "{flag}"),
             Self::Text(text) => write!(out, "{text:?}"),
-            Self::List(items) => write!(out, "[{}]", items.iter().map(Self::to_string).collect::<Vec<_>>().join(", ")),
+            Self::List(items) => write!(
+                out,
+                "[{}]",
+                items
+                    .iter()
+                    .map(Self::to_string)
+                    .collect::<Vec<_>>()
+                    .join(", ")
+            ),
             Self::Table(parts) => {
-                let mut parts: Vec<String> = parts.iter().map(|(name, part)| format!("{name} = {part}")).collect();
+                let mut parts: Vec<String> = parts
+                    .iter()
+                    .map(|(name, part)| format!("{name} = {part}"))
+                    .collect();
                 parts.sort();
                 write!(out, "{{ {} }}", parts.join(", "))
             }
@@ -52,36 +63,62 @@ pub struct Table {
 
 impl Table {
     pub fn get(&self, key: &str) -> Option<&Value> {
-        self.keys.iter().find(|candidate| candidate.name == key).map(|found| &found.value)
+        self.keys
+            .iter()
+            .find(|candidate| candidate.name == key)
+            .map(|found| &found.value)
     }
 
     pub fn has(&self, key: &str) -> bool {
         self.get(key).is_some()
     }
 
-    pub fn error(&self, key: &str, message: impl Display) -> Failure {
-        let place = self.keys.iter().rfind(|candidate| candidate.name == key).map_or(&self.place, |key| &key.place);
-        Failure::at(place, format!("[{}] `{}`: {message}", self.name, excerpt(key)))
+    pub fn error(&self, key: &str, message: impl Display) -> CommandError {
+        let place = self
+            .keys
+            .iter()
+            .rfind(|candidate| candidate.name == key)
+            .map_or(&self.place, |key| &key.place);
+        CommandError::at(
+            place,
+            format!("[{}] `{}`: {message}", self.name, excerpt(key)),
+        )
     }
 
     /// A refusal from the numerics, at the key that it names.
-    pub fn refusal(&self, error: numeric::Error) -> Failure {
+    pub fn refusal(&self, error: numeric::Error) -> CommandError {
         self.error(error.parameter, error.message)
     }
 
-    pub fn missing(&self, key: &str, example: &str) -> Failure {
-        self.error(key, format!("this study needs it; add a line such as {key} = {example}"))
+    pub fn missing(&self, key: &str, example: &str) -> CommandError {
+        self.error(
+            key,
+            format!("this study needs it; add a line such as {key} = {example}"),
+        )
     }
 
-    pub fn wrong_type(&self, key: &str, value: &Value, wanted: &str) -> Failure {
-        self.error(key, format!("{} is not {wanted}; write {wanted}", excerpt(&value.to_string())))
+    pub fn wrong_type(&self, key: &str, value: &Value, wanted: &str) -> CommandError {
+        self.error(
+            key,
+            format!(
+                "{} is not {wanted}; write {wanted}",
+                excerpt(&value.to_string())
+            ),
+        )
     }
 
     /// Refuses a key that is in none of the lists.
     pub fn allow(&self, lists: &[&[&str]]) -> Result<()> {
         let valid = lists.concat();
-        match self.keys.iter().find(|key| key.name != "kind" && !valid.contains(&key.name.as_str())) {
-            Some(key) => Err(self.error(&key.name, format!("unknown key; {}", suggestion(&key.name, valid)))),
+        match self
+            .keys
+            .iter()
+            .find(|key| key.name != "kind" && !valid.contains(&key.name.as_str()))
+        {
+            Some(key) => Err(self.error(
+                &key.name,
+                format!("unknown key; {}", suggestion(&key.name, valid)),
+            )),
             None => Ok(()),
         }
     }
@@ -89,31 +126,43 @@ impl Table {
     pub(super) fn finite(&self, key: &str, value: &Value) -> Result<f64> {
         match value {
             Value::Number(number) if number.is_finite() => Ok(*number),
-            Value::Number(number) => Err(self.error(key, format!("{number} is not allowed; write a finite number"))),
-            Value::Text(text) if text.parse::<f64>().is_ok() => {
-                Err(self.error(key, format!("{value} is text; write the number without quotes")))
-            }
-            Value::List(_) | Value::Table(_) => {
-                Err(self.error(key, "one number is wanted here; write a number, or a study for each value"))
-            }
+            Value::Number(number) => Err(self.error(
+                key,
+                format!("{number} is not allowed; write a finite number"),
+            )),
+            Value::Text(text) if text.parse::<f64>().is_ok() => Err(self.error(
+                key,
+                format!("{value} is text; write the number without quotes"),
+            )),
+            Value::List(_) | Value::Table(_) => Err(self.error(
+                key,
+                "one number is wanted here; write a number, or a study for each value",
+            )),
             _ => Err(self.wrong_type(key, value, "a number")),
         }
     }
 
     pub fn number(&self, key: &str) -> Result<Option<f64>> {
-        self.get(key).map(|value| self.finite(key, value)).transpose()
+        self.get(key)
+            .map(|value| self.finite(key, value))
+            .transpose()
     }
 
     pub fn check_range(&self, key: &str, number: f64, range: RangeInclusive<f64>) -> Result<f64> {
         if range.contains(&number) {
             return Ok(number);
         }
-        let [number, least, most] = [number, *range.start(), *range.end()].map(units::number);
-        Err(self.error(key, format!("{number} is out of range; use a value from {least} to {most}")))
+        let [number, least, most] = [number, *range.start(), *range.end()].map(readable::number);
+        Err(self.error(
+            key,
+            format!("{number} is out of range; use a value from {least} to {most}"),
+        ))
     }
 
     pub fn number_in(&self, key: &str, range: RangeInclusive<f64>) -> Result<Option<f64>> {
-        self.number(key)?.map(|number| self.check_range(key, number, range)).transpose()
+        self.number(key)?
+            .map(|number| self.check_range(key, number, range))
+            .transpose()
     }
 
     pub fn whole_in(&self, key: &str, least: usize, most: usize) -> Result<Option<usize>> {
@@ -144,9 +193,21 @@ impl Table {
     /// One of `names`, in any letter case.
     pub fn choice(&self, key: &str, names: &[&'static str]) -> Result<Option<&'static str>> {
         let find = |text: &str| {
-            let unknown =
-                || self.error(key, format!("\"{}\" is unknown; {}", excerpt(text), suggestion(text, names.to_vec())));
-            names.iter().copied().find(|name| name.eq_ignore_ascii_case(text)).ok_or_else(unknown)
+            let unknown = || {
+                self.error(
+                    key,
+                    format!(
+                        "\"{}\" is unknown; {}",
+                        excerpt(text),
+                        suggestion(text, names.to_vec())
+                    ),
+                )
+            };
+            names
+                .iter()
+                .copied()
+                .find(|name| name.eq_ignore_ascii_case(text))
+                .ok_or_else(unknown)
         };
         self.text(key)?.map(find).transpose()
     }
@@ -164,8 +225,14 @@ impl Table {
         let given: Vec<&str> = keys.iter().copied().filter(|key| self.has(key)).collect();
         match given[..] {
             [key] => Ok(key),
-            [first, second, ..] => Err(self.error(second, format!("it and `{first}` both name {purpose}; keep one"))),
-            [] => Err(self.error(keys[0], format!("nothing names {purpose}; add one of {}", keys.join(", ")))),
+            [first, second, ..] => Err(self.error(
+                second,
+                format!("it and `{first}` both name {purpose}; keep one"),
+            )),
+            [] => Err(self.error(
+                keys[0],
+                format!("nothing names {purpose}; add one of {}", keys.join(", ")),
+            )),
         }
     }
 }

@@ -4,16 +4,34 @@ use proptest::test_runner::RngSeed;
 use super::*;
 use crate::study::Plan;
 
-fn plan(text: &str) -> crate::failure::Result<Plan> {
-    Plan::new(&Sweep::from_source(Source { name: "sweep.toml".into(), text: text.into(), inputs: Default::default() })?)
+fn plan(text: &str) -> crate::command_error::Result<Plan> {
+    Plan::new(&Sweep::from_source(Source {
+        name: "sweep.toml".into(),
+        text: text.into(),
+        inputs: Default::default(),
+    })?)
 }
 
 #[test]
 fn ranges_hit_round_numbers() {
-    let axis = |from, to, count, log| Axis::Range { from, to, count, log }.values(0..count);
-    assert_eq!(axis(100.0, 3200.0, 6, true), [100.0, 200.0, 400.0, 800.0, 1600.0, 3200.0]);
+    let axis = |from, to, count, log| {
+        Axis::Range {
+            from,
+            to,
+            count,
+            log,
+        }
+        .values(0..count)
+    };
+    assert_eq!(
+        axis(100.0, 3200.0, 6, true),
+        [100.0, 200.0, 400.0, 800.0, 1600.0, 3200.0]
+    );
     assert_eq!(axis(-1e-2, -1e-5, 4, true), [-1e-2, -1e-3, -1e-4, -1e-5]);
-    assert_eq!(axis(-1.0, 1.0, 21, false)[7..14], [-0.3, -0.2, -0.1, 0.0, 0.1, 0.2, 0.3]);
+    assert_eq!(
+        axis(-1.0, 1.0, 21, false)[7..14],
+        [-0.3, -0.2, -0.1, 0.0, 0.1, 0.2, 0.3]
+    );
 }
 
 #[test]
@@ -31,7 +49,14 @@ fn points_are_read_as_people_save_them() {
         "x y z\n1.5 -0.002 0\n0 1 0\n-1.25 0.5 0\n",
     ] {
         let points = points::parse(text).unwrap_or_else(|why| panic!("{text}: {why:?}"));
-        assert_eq!(points.iter().map(|point| (point.re, point.im)).collect::<Vec<_>>(), expected, "{text}");
+        assert_eq!(
+            points
+                .iter()
+                .map(|point| (point.re, point.im))
+                .collect::<Vec<_>>(),
+            expected,
+            "{text}"
+        );
     }
 }
 
@@ -53,7 +78,10 @@ fn doubtful_points_are_refused_with_their_line() {
         ("only words\n", 1, "no points"),
     ] {
         let (at, message) = points::parse(text).unwrap_err();
-        assert!(at == line && message.contains(cause), "{text}: line {at}: {message}");
+        assert!(
+            at == line && message.contains(cause),
+            "{text}: line {at}: {message}"
+        );
     }
 }
 
@@ -70,11 +98,19 @@ fn keys_and_values() -> impl Strategy<Value = String> {
         "kind='evolve'\nkappa=1\nsupport=50",
         "kind='shape'\nellipse=1.5\nt_end=1",
     ];
-    let pick = |list: &'static str, separator| prop::sample::select(list.split(separator).collect::<Vec<_>>());
+    let pick = |list: &'static str, separator| {
+        prop::sample::select(list.split(separator).collect::<Vec<_>>())
+    };
     let changes = prop::collection::btree_map(pick(keys, ' '), pick(values, ';'), 0..4);
     (prop::sample::select(starts.to_vec()), changes).prop_map(|(start, changes)| {
-        let kept = start.lines().filter(|line| !changes.keys().any(|key| line.starts_with(&format!("{key}="))));
-        let lines = kept.map(String::from).chain(changes.iter().map(|(key, value)| format!("{key}={value}")));
+        let kept = start.lines().filter(|line| {
+            !changes
+                .keys()
+                .any(|key| line.starts_with(&format!("{key}=")))
+        });
+        let lines = kept
+            .map(String::from)
+            .chain(changes.iter().map(|(key, value)| format!("{key}={value}")));
         format!("[study]\n{}", lines.collect::<Vec<_>>().join("\n"))
     })
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::units;
+use crate::readable;
 
 /// The file's text, or what is wrong with it.
 pub fn read(path: &Path, limit: u64) -> Result<String, String> {
@@ -21,20 +21,33 @@ fn unreadable(error: std::io::Error) -> String {
 
 pub fn read_from(input: impl Read, limit: u64) -> Result<String, String> {
     let mut bytes = Vec::new();
-    input.take(limit + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+    input
+        .take(limit + 1)
+        .read_to_end(&mut bytes)
+        .map_err(unreadable)?;
     if bytes.starts_with(b"\x89HDF") {
         return Err("is an HDF5 file, not text; to continue a run, give its sweep and name the result with -o".into());
     }
     if bytes.len() as u64 > limit {
-        return Err(format!("is larger than the limit of {}; use ranges or fewer points", units::bytes(limit as f64)));
+        return Err(format!(
+            "is larger than the limit of {}; use ranges or fewer points",
+            readable::bytes(limit as f64)
+        ));
     }
     decode(&bytes)
 }
 
 /// UTF-8 or UTF-16, with a byte-order mark or without, and otherwise Windows-1252. Lines end in LF.
 pub fn decode(bytes: &[u8]) -> Result<String, String> {
-    let zeros =
-        |parity: usize| 4 * bytes.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count() > bytes.len();
+    let zeros = |parity: usize| {
+        4 * bytes
+            .iter()
+            .skip(parity)
+            .step_by(2)
+            .filter(|&&byte| byte == 0)
+            .count()
+            > bytes.len()
+    };
     let encoding = match (Encoding::for_bom(bytes), zeros(0), zeros(1)) {
         (Some((marked, _)), ..) => marked,
         (None, true, _) => UTF_16BE,
@@ -42,8 +55,15 @@ pub fn decode(bytes: &[u8]) -> Result<String, String> {
         _ if str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
         _ => WINDOWS_1252,
     };
-    let text = encoding.decode(bytes).0.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
-    let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\0', '\x1a']);
+    let text = encoding
+        .decode(bytes)
+        .0
+        .replace("\r\r\n", "\n")
+        .replace("\r\n", "\n")
+        .replace('\r', "\n");
+    let text = text
+        .trim_start_matches('\u{feff}')
+        .trim_end_matches(['\0', '\x1a']);
     if text.contains('\0') {
         return Err("is not plain text; save it as text in UTF-8".into());
     }
@@ -57,6 +77,15 @@ pub fn is_blank(character: char) -> bool {
 
 /// The start of a user's text, fit for one line of a message.
 pub fn excerpt(text: &str) -> String {
-    let shown: String = text.trim().chars().take(60).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    if text.trim().chars().count() > 60 { shown + "…" } else { shown }
+    let shown: String = text
+        .trim()
+        .chars()
+        .take(60)
+        .map(|c| if c.is_control() { ' ' } else { c })
+        .collect();
+    if text.trim().chars().count() > 60 {
+        shown + "…"
+    } else {
+        shown
+    }
 }

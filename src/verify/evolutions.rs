@@ -5,9 +5,10 @@ use std::f64::consts::TAU;
 use super::profiles::papers_asinh_kappa;
 use super::{Check, Checks};
 use crate::findings::Trend;
-use crate::flow::{
-    Corner, Evolution, Fields, Flow, Grid, GridChoice, Loop, Pace, PaperLoop, STRETCH, Shape, Stepper, Timetable,
-};
+use crate::flow::corner::{CBRT_3, Corner, GridChoice, Loop, PaperLoop};
+use crate::flow::fourier::Grid;
+use crate::flow::outline::Shape;
+use crate::flow::steps::{Evolution, Fields, Flow, StepControl, Stepper, Timetable};
 use crate::numeric::{Error, max_abs};
 use crate::painleve::Solution;
 
@@ -32,7 +33,11 @@ pub const LONG: [fn() -> Checks; 6] = [
 ];
 
 fn within(tolerance: f64, snapshots: &[f64]) -> Timetable {
-    Timetable { snapshots: snapshots.into(), pace: Pace::Tolerance(tolerance), stepper: Stepper::Etdrk4 }
+    Timetable {
+        snapshots: snapshots.into(),
+        pace: StepControl::Tolerance(tolerance),
+        stepper: Stepper::Etdrk4,
+    }
 }
 
 fn evolve(corner: Corner, timetable: Timetable) -> Result<(Grid, Evolution, Vec<Fields>), Error> {
@@ -43,11 +48,19 @@ fn evolve(corner: Corner, timetable: Timetable) -> Result<(Grid, Evolution, Vec<
 
 /// The datum of the paper's experiment 1, 2 or 3.
 fn papers(number: usize, closed: bool) -> Result<Corner, Error> {
-    let (support, n, first) = [(80.0, 4096, -3136.0), (400.0, 16384, -12096.0), (800.0, 32768, -24193.0)][number - 1];
+    let (support, n, first) = [
+        (80.0, 4096, -3136.0),
+        (400.0, 16384, -12096.0),
+        (800.0, 32768, -24193.0),
+    ][number - 1];
     let corner = Corner::joined(papers_asinh_kappa()?, support);
     Ok(Corner {
         closed,
-        choice: GridChoice { n: Some(n), s_a: Some(first * Corner::PAPER_DS), ..corner.choice },
+        choice: GridChoice {
+            n: Some(n),
+            s_a: Some(first * Corner::PAPER_DS),
+            ..corner.choice
+        },
         ..corner
     })
 }
@@ -55,27 +68,48 @@ fn papers(number: usize, closed: bool) -> Result<Corner, Error> {
 /// The largest error of k at time t against the self-similar solution, where x is `wanted`.
 fn error_of(k: &[f64], grid: Grid, t: f64, wanted: impl Fn(f64) -> bool) -> Result<f64, Error> {
     let stretch = (3.0 * t).cbrt();
-    let (x, k): (Vec<f64>, Vec<f64>) =
-        grid.nodes().iter().map(|s| s / stretch).zip(k).filter(|point| wanted(point.0)).unzip();
+    let (x, k): (Vec<f64>, Vec<f64>) = grid
+        .nodes()
+        .iter()
+        .map(|s| s / stretch)
+        .zip(k)
+        .filter(|point| wanted(point.0))
+        .unzip();
     let exact = Solution::unforced(papers_asinh_kappa()?).sample(&x);
-    Ok(max_abs(k.iter().zip(exact).map(|(k, exact)| k - 2.0 * exact.u / stretch)))
+    Ok(max_abs(
+        k.iter()
+            .zip(exact)
+            .map(|(k, exact)| k - 2.0 * exact.u / stretch),
+    ))
 }
 
 fn joint() -> Checks {
     let (corner, timetable) = (papers(1, false)?, within(1e-6, &[1.0]));
-    let joint = corner.lay_out(&timetable)?.datum(timetable.pace)?.joint.unwrap_or_default();
+    let joint = corner
+        .lay_out(&timetable)?
+        .datum(timetable.pace)?
+        .joint
+        .unwrap_or_default();
     let mut checks = vec![
-        Check::new("joint: s", STRETCH * joint.x, -114.514_62, 1e-5).printed("-114.51"),
+        Check::new("joint: s", CBRT_3 * joint.x, -114.514_62, 1e-5).printed("-114.51"),
         Check::new("joint: θ", 2.0 * joint.gamma, -2.914_992, 1e-6).printed("-2.9150"),
-        Check::new("joint: k", 2.0 * joint.u / STRETCH, 0.547_873, 1e-6).printed("0.5479"),
+        Check::new("joint: k", 2.0 * joint.u / CBRT_3, 0.547_873, 1e-6).printed("0.5479"),
     ];
     let (grid, _, fields) = evolve(corner, timetable)?;
-    for (from, reference, printed) in
-        [(-113.3, 6.8e-4, "< 1e-3"), (-110.6, 9.6e-7, "< 1e-6"), (-108.6, 6.6e-9, "< 1e-8")]
-    {
-        let error = error_of(&fields[0].k, grid, 1.0, |x| STRETCH * x >= from)?;
+    for (from, reference, printed) in [
+        (-113.3, 6.8e-4, "< 1e-3"),
+        (-110.6, 9.6e-7, "< 1e-6"),
+        (-108.6, 6.6e-9, "< 1e-8"),
+    ] {
+        let error = error_of(&fields[0].k, grid, 1.0, |x| CBRT_3 * x >= from)?;
         checks.push(
-            Check::new(format!("max |θ_s − k| for s ≥ {from}"), error, reference, 0.02 * reference).printed(printed),
+            Check::new(
+                format!("max |θ_s − k| for s ≥ {from}"),
+                error,
+                reference,
+                0.02 * reference,
+            )
+            .printed(printed),
         );
     }
     Ok(checks)
@@ -83,7 +117,11 @@ fn joint() -> Checks {
 
 fn closing_loop() -> Checks {
     let timetable = within(1e-6, &[1.0]);
-    let datum = |closed| papers(2, closed)?.lay_out(&timetable)?.datum(timetable.pace);
+    let datum = |closed| {
+        papers(2, closed)?
+            .lay_out(&timetable)?
+            .datum(timetable.pace)
+    };
     let (open, closed, mut checks) = (datum(false)?.start, datum(true)?, Vec::new());
     let search = PaperLoop::new(&open.angle, open.grid);
     let table = [
@@ -93,11 +131,17 @@ fn closing_loop() -> Checks {
     ];
     for (alpha, beta, printed_beta, end, printed_end) in table {
         let found = search.aligned(alpha).unwrap_or_default();
-        checks.push(Check::new(format!("loop: β at α = {alpha}"), found.0, beta, 1e-5).printed_otherwise(printed_beta));
+        checks.push(
+            Check::new(format!("loop: β at α = {alpha}"), found.0, beta, 1e-5)
+                .printed_otherwise(printed_beta),
+        );
         checks.push(Check::new("loop: z(s_b) there", found.1, end, 0.1).printed(printed_end));
     }
-    let (alpha, beta) =
-        if let Some(Loop::Paper { alpha, beta }) = closed.closure { (alpha, beta) } else { (f64::NAN, f64::NAN) };
+    let (alpha, beta) = if let Some(Loop::Paper { alpha, beta }) = closed.closure {
+        (alpha, beta)
+    } else {
+        (f64::NAN, f64::NAN)
+    };
     let evolution = Evolution::new(closed.start, timetable.clone())?;
     checks.extend([
         Check::new("loop: closing α", alpha, 0.158_912, 1e-6).printed_otherwise("0.158902"),
@@ -115,16 +159,41 @@ fn experiment(number: usize, closed: bool) -> Checks {
         (2, true) => (None, [1.261_264, 2.171_379, 4.936_85]),
         _ => (Some(112.1446), [1.257_023, 2.160_476, 4.514_258]),
     };
-    let (name, times) = (format!("experiment {number}{}", if closed { ", closed" } else { "" }), [1.0, 0.5, 0.1, 0.01]);
-    let timetable = Timetable { snapshots: times.into(), pace: Pace::PAPER, stepper: Stepper::Ifrk4 };
+    let (name, times) = (
+        format!(
+            "experiment {number}{}",
+            if closed { ", closed" } else { "" }
+        ),
+        [1.0, 0.5, 0.1, 0.01],
+    );
+    let timetable = Timetable {
+        snapshots: times.into(),
+        pace: StepControl::PAPER,
+        stepper: Stepper::Ifrk4,
+    };
     let (grid, evolution, fields) = evolve(papers(number, closed)?, timetable)?;
     let mut checks = vec![match energy {
-        Some(energy) => Check::new(format!("{name}: energy"), evolution.record().energy[0], energy, 1e-5),
-        None => Check::new(format!("{name}: largest gap"), max_abs(evolution.record().gap.clone()), 0.0, 1e-4)
-            .printed("< 1e-4"),
+        Some(energy) => Check::new(
+            format!("{name}: energy"),
+            evolution.record().energy[0],
+            energy,
+            1e-5,
+        ),
+        None => Check::new(
+            format!("{name}: largest gap"),
+            max_abs(evolution.record().gap.clone()),
+            0.0,
+            1e-4,
+        )
+        .printed("< 1e-4"),
     }];
     for ((t, fields), k0) in times.iter().zip(&fields).skip(1).zip(k0) {
-        checks.push(Check::new(format!("{name}: k(0, {t})"), fields.k[-grid.first as usize], k0, 1e-3));
+        checks.push(Check::new(
+            format!("{name}: k(0, {t})"),
+            fields.k[-grid.first as usize],
+            k0,
+            1e-3,
+        ));
     }
     Ok(checks)
 }
@@ -134,20 +203,32 @@ fn orders() -> Checks {
     let soliton = |s: f64, t: f64| 4.0 * (1.5 * (s - 2.25 * t)).exp().atan();
     let breather = |s: f64, t: f64| {
         let (a, b) = (1.1, 0.75);
-        4.0 * (b / a * (a * (s + (a * a - 3.0 * b * b) * t)).sin() / (b * (s + (3.0 * a * a - b * b) * t)).cosh())
-            .atan()
+        4.0 * (b / a * (a * (s + (a * a - 3.0 * b * b) * t)).sin()
+            / (b * (s + (3.0 * a * a - b * b) * t)).cosh())
+        .atan()
     };
     // IF-RK4 converges faster than its order until the steps are this many.
-    let solutions: [(_, Exact, _, _, _); 2] =
-        [("soliton", soliton, TAU, 0.2, 400), ("breather", breather, 0.0, -0.25, 800)];
+    let solutions: [(_, Exact, _, _, _); 2] = [
+        ("soliton", soliton, TAU, 0.2, 400),
+        ("breather", breather, 0.0, -0.25, 800),
+    ];
     let mut checks = Vec::new();
     for (stepper, name) in [(Stepper::Etdrk4, "ETDRK4"), (Stepper::Ifrk4, "IF-RK4")] {
         for (solution, exact, turning, span, steps) in solutions {
-            let at = |t: f64| (-512..512).map(|j| exact(80.0 * f64::from(j) / 1024.0, t)).collect::<Vec<_>>();
+            let at = |t: f64| {
+                (-512..512)
+                    .map(|j| exact(80.0 * f64::from(j) / 1024.0, t))
+                    .collect::<Vec<_>>()
+            };
             let error = |steps: usize| {
                 let mut flow = Flow::new(&at(0.0), 80.0, turning, stepper)?;
                 flow.advance(span / steps as f64, steps);
-                Ok::<_, Error>(max_abs(flow.theta().iter().zip(at(span)).map(|(ours, exact)| ours - exact)))
+                Ok::<_, Error>(max_abs(
+                    flow.theta()
+                        .iter()
+                        .zip(at(span))
+                        .map(|(ours, exact)| ours - exact),
+                ))
             };
             checks.push(Check::new(
                 format!("order of {name} on the {solution}"),
@@ -162,27 +243,55 @@ fn orders() -> Checks {
 
 fn ellipse() -> Checks {
     let (shape, timetable) = (Shape::ellipse(1.5)?, within(1e-10, &[0.0, 0.1]));
-    let (evolution, fields) = Evolution::new(shape.start(None, timetable.pace)?, timetable)?.complete()?;
+    let (evolution, fields) =
+        Evolution::new(shape.start(None, timetable.pace)?, timetable)?.complete()?;
     Ok(vec![
-        Check::new("ellipse 1.5 × 1: length", shape.length(), 7.932_719_794_645, 1e-11),
-        Check::new("ellipse: energy", evolution.record().energy[0], 5.946_256_320_522, 1e-11),
+        Check::new(
+            "ellipse 1.5 × 1: length",
+            shape.length(),
+            7.932_719_794_645,
+            1e-11,
+        ),
+        Check::new(
+            "ellipse: energy",
+            evolution.record().energy[0],
+            5.946_256_320_522,
+            1e-11,
+        ),
         Check::new("ellipse: k(0, 0.1)", fields[1].k[0], 1.111_245_693_38, 1e-8),
-        Check::new("ellipse: θ(0, 0.1)", fields[1].theta[0], 1.604_061_736_1, 1e-8),
+        Check::new(
+            "ellipse: θ(0, 0.1)",
+            fields[1].theta[0],
+            1.604_061_736_1,
+            1e-8,
+        ),
     ])
 }
 
 fn self_similar(tolerance: f64, allowed: f64) -> Checks {
-    let (grid, _, fields) = evolve(Corner::tapered(papers_asinh_kappa()?, 400.0), within(tolerance, &[1.0, 0.1]))?;
+    let (grid, _, fields) = evolve(
+        Corner::tapered(papers_asinh_kappa()?, 400.0),
+        within(tolerance, &[1.0, 0.1]),
+    )?;
     let error = error_of(&fields[1].k, grid, 0.1, |x| x.abs() <= 10.0)?;
-    Ok(vec![Check::new(format!("error of k(s, 0.1), |x| ≤ 10, tolerance {tolerance:e}"), error, 0.0, allowed)])
+    Ok(vec![Check::new(
+        format!("error of k(s, 0.1), |x| ≤ 10, tolerance {tolerance:e}"),
+        error,
+        0.0,
+        allowed,
+    )])
 }
 
 /// The whole field's error against a converged run, in units of the tolerance.
 fn tolerance(solutions: &[f64], support: f64) -> Checks {
     let mut checks = Vec::new();
     for &asinh_kappa in solutions {
-        let run =
-            |tolerance| evolve(Corner::tapered(asinh_kappa, support), within(tolerance, &[1.0, 0.5, 0.1, 0.01, 0.0]));
+        let run = |tolerance| {
+            evolve(
+                Corner::tapered(asinh_kappa, support),
+                within(tolerance, &[1.0, 0.5, 0.1, 0.01, 0.0]),
+            )
+        };
         let converged = run(1e-10)?.2;
         for tolerance in [1e-4, 1e-6, 1e-8] {
             let error = |(ours, best): (&Fields, &Fields)| {
@@ -201,10 +310,18 @@ fn tolerance(solutions: &[f64], support: f64) -> Checks {
 }
 
 fn supports() -> Checks {
-    let mut trend = Trend { label: String::new(), points: Vec::new() };
+    let mut trend = Trend {
+        label: String::new(),
+        points: Vec::new(),
+    };
     for support in [100.0, 200.0, 400.0, 800.0, 1600.0, 3200.0] {
-        let (_, evolution, _) = evolve(Corner::tapered(papers_asinh_kappa()?, support), within(1e-3, &[1.0, 0.0]))?;
-        trend.points.push((support, evolution.record().t_1pct.unwrap_or(f64::NAN)));
+        let (_, evolution, _) = evolve(
+            Corner::tapered(papers_asinh_kappa()?, support),
+            within(1e-3, &[1.0, 0.0]),
+        )?;
+        trend
+            .points
+            .push((support, evolution.record().t_1pct.unwrap_or(f64::NAN)));
     }
     let reach = trend.points[5].1;
     let exponent = trend.power_law().map_or(f64::NAN, |fit| fit.0);

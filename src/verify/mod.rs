@@ -1,12 +1,14 @@
 //! The paper's numbers and the exact results, beside what this build computes.
 
 mod evolutions;
+mod patch;
 mod profiles;
+mod scattering;
 
 use rayon::prelude::*;
 
 use crate::numeric::Error;
-use crate::units;
+use crate::readable;
 
 type Checks = Result<Vec<Check>, Error>;
 
@@ -31,22 +33,50 @@ pub struct Check {
 
 impl Check {
     fn new(what: impl Into<String>, ours: f64, reference: f64, tolerance: f64) -> Self {
-        Self { what: what.into(), ours, reference, tolerance, paper: None, differs: false }
+        Self {
+            what: what.into(),
+            ours,
+            reference,
+            tolerance,
+            paper: None,
+            differs: false,
+        }
     }
 
     fn printed(self, paper: &'static str) -> Self {
-        Self { paper: Some(paper), ..self }
+        Self {
+            paper: Some(paper),
+            ..self
+        }
     }
 
     fn printed_otherwise(self, paper: &'static str) -> Self {
-        Self { differs: true, ..self.printed(paper) }
+        Self {
+            differs: true,
+            ..self.printed(paper)
+        }
     }
 
     fn fits(&self, printed: &str) -> bool {
-        let value: f64 = printed.trim_start_matches(['<', ' ']).parse().unwrap_or(f64::NAN);
-        let last_digit = 0.1_f64.powi(printed.split_once('.').map_or(0, |(_, decimals)| decimals.len() as i32));
-        let allowed = if self.tolerance == 0.0 { 0.0 } else { last_digit.max(self.tolerance) };
-        if printed.starts_with('<') { self.ours < value } else { (self.ours - value).abs() <= allowed }
+        let value: f64 = printed
+            .trim_start_matches(['<', ' '])
+            .parse()
+            .unwrap_or(f64::NAN);
+        let last_digit = 0.1_f64.powi(
+            printed
+                .split_once('.')
+                .map_or(0, |(_, decimals)| decimals.len() as i32),
+        );
+        let allowed = if self.tolerance == 0.0 {
+            0.0
+        } else {
+            last_digit.max(self.tolerance)
+        };
+        if printed.starts_with('<') {
+            self.ours < value
+        } else {
+            (self.ours - value).abs() <= allowed
+        }
     }
 
     pub fn verdict(&self) -> Verdict {
@@ -67,16 +97,38 @@ impl Check {
             Verdict::KnownDifference => "known difference",
             Verdict::Mismatch => "MISMATCH",
         };
-        let ours = units::significant(self.ours, if digits.is_nan() { 2 } else { digits as usize });
-        let (paper, tolerance) = (self.paper.unwrap_or_default().into(), units::significant(self.tolerance, 2));
-        vec![self.what.clone(), paper, units::number(self.reference), ours, tolerance, verdict.into()]
+        let ours =
+            readable::significant(self.ours, if digits.is_nan() { 2 } else { digits as usize });
+        let (paper, tolerance) = (
+            self.paper.unwrap_or_default().into(),
+            readable::significant(self.tolerance, 2),
+        );
+        vec![
+            self.what.clone(),
+            paper,
+            readable::number(self.reference),
+            ours,
+            tolerance,
+            verdict.into(),
+        ]
     }
 }
 
 pub fn checks(full: bool) -> Checks {
     let mut suites = profiles::SUITES.to_vec();
-    suites.extend(evolutions::QUICK.iter().chain(evolutions::LONG.iter().filter(|_| full)));
-    let results: Vec<Vec<Check>> = suites.par_iter().with_max_len(1).map(|suite| suite()).collect::<Result<_, _>>()?;
+    suites.extend(evolutions::QUICK);
+    suites.extend(scattering::QUICK);
+    suites.extend(patch::QUICK);
+    if full {
+        suites.extend(evolutions::LONG);
+        suites.extend(scattering::LONG);
+        suites.extend(patch::LONG);
+    }
+    let results: Vec<Vec<Check>> = suites
+        .par_iter()
+        .with_max_len(1)
+        .map(|suite| suite())
+        .collect::<Result<_, _>>()?;
     Ok(results.into_iter().flatten().collect())
 }
 
@@ -95,6 +147,9 @@ mod tests {
             Check::new("", f64::NAN, 0.0, 1.0),
         ];
         let (agrees, known, wrong) = (Verdict::Agrees, Verdict::KnownDifference, Verdict::Mismatch);
-        assert_eq!(verdicts.map(|check| check.verdict()), [agrees, known, wrong, wrong, wrong, wrong]);
+        assert_eq!(
+            verdicts.map(|check| check.verdict()),
+            [agrees, known, wrong, wrong, wrong, wrong]
+        );
     }
 }

@@ -1,41 +1,66 @@
-use crate::harness::{Desk, drift, largest_difference};
+use crate::harness::{TestFolder, drift, largest_difference};
 
-fn evolve(keys: &str) -> Desk {
-    Desk::with(&format!("[e]\nkind = 'evolve'\nu0 = 0.72\ndu0 = 1.16\n{keys}"))
+fn evolve(keys: &str) -> TestFolder {
+    TestFolder::with(&format!(
+        "[e]\nkind = 'evolve'\nu0 = 0.72\ndu0 = 1.16\n{keys}"
+    ))
 }
 
 #[test]
 fn the_stored_fields_are_the_self_similar_solution() {
-    let desk = evolve("support = 400\ntolerance = 1e-5\nt_end = 0.125");
-    let result = desk.result();
+    let folder = evolve("support = 400\ntolerance = 1e-5\nt_end = 0.125");
+    let result = folder.result();
     let s = result.get("e/case_0000/s");
     let near: Vec<usize> = (0..s.len()).filter(|&at| s[at].abs() < 7.0).collect();
     let x: Vec<f64> = near.iter().map(|&at| s[at] / 0.375_f64.cbrt()).collect();
-    let exact = Desk::with(&format!("[p]\nkind = 'profile'\nu0 = 0.72\ndu0 = 1.16\nx = {x:?}")).result();
+    let exact = TestFolder::with(&format!(
+        "[p]\nkind = 'profile'\nu0 = 0.72\ndu0 = 1.16\nx = {x:?}"
+    ))
+    .result();
     // At t = 1/8 lengths are halved.
     for (field, scale) in [("theta", 1.0), ("k", 0.5), ("z_re", 2.0), ("z_im", 2.0)] {
         let last = result.rows(&format!("e/case_0000/{field}")).remove(1);
         let ours: Vec<f64> = near.iter().map(|&at| scale * last[at]).collect();
-        assert!(largest_difference(&ours, &exact.get(&format!("p/{field}"))) < 1e-5, "{field}");
+        assert!(
+            largest_difference(&ours, &exact.get(&format!("p/{field}"))) < 1e-5,
+            "{field}"
+        );
     }
     // Beyond the window that the steps still cover, the curve is straight and joins on without a jump.
-    let [re, im] = ["z_re", "z_im"].map(|name| result.rows(&format!("e/case_0000/{name}")).remove(1));
+    let [re, im] =
+        ["z_re", "z_im"].map(|name| result.rows(&format!("e/case_0000/{name}")).remove(1));
     let k = result.rows("e/case_0000/k").remove(1);
     for at in 1..s.len() {
         // A chord is shorter than its arc by (k ds)²/24.
-        let (ds, bend) = (s[at] - s[at - 1], drift(&[&[0.0], &k[at.max(4) - 4..s.len().min(at + 4)]].concat()));
+        let (ds, bend) = (
+            s[at] - s[at - 1],
+            drift(&[&[0.0], &k[at.max(4) - 4..s.len().min(at + 4)]].concat()),
+        );
         let shortfall = 1.0 - (re[at] - re[at - 1]).hypot(im[at] - im[at - 1]) / ds;
-        assert!((-1e-6..1e-6 + (1.1 * bend * ds).powi(2) / 24.0).contains(&shortfall), "{shortfall} at {}", s[at]);
+        assert!(
+            (-1e-6..1e-6 + (1.1 * bend * ds).powi(2) / 24.0).contains(&shortfall),
+            "{shortfall} at {}",
+            s[at]
+        );
     }
     assert!((re[s.len() - 1] - s[s.len() - 1]).hypot(im[s.len() - 1]) < 1e-4);
 }
 
 #[test]
 fn steps_land_on_the_snapshots_whatever_dt_is() {
-    let result = evolve("support = 40\nt_end = 0.1\nsnapshots = [0.3333, 0.9]\ndt = [7e-4, -7e-4]").result();
+    let result =
+        evolve("support = 40\nt_end = 0.1\nsnapshots = [0.3333, 0.9]\ndt = [7e-4, -7e-4]").result();
     let t = result.get("e/case_0000/t");
-    assert_eq!(result.get("e/case_0000/snapshot_t"), [1.0, 0.9, 0.3333, 0.1]);
-    assert!([1.0, 0.9, 0.3333, 0.1].iter().all(|snapshot| t.contains(snapshot)) && t.is_sorted_by(|a, b| a > b));
+    assert_eq!(
+        result.get("e/case_0000/snapshot_t"),
+        [1.0, 0.9, 0.3333, 0.1]
+    );
+    assert!(
+        [1.0, 0.9, 0.3333, 0.1]
+            .iter()
+            .all(|snapshot| t.contains(snapshot))
+            && t.is_sorted_by(|a, b| a > b)
+    );
     assert_eq!(result.get("e/steps"), [143.0 + 810.0 + 334.0; 2]);
     assert_eq!(result.get("e/case_0000/k"), result.get("e/case_0001/k"));
 }
@@ -43,58 +68,115 @@ fn steps_land_on_the_snapshots_whatever_dt_is() {
 #[test]
 fn cases_are_a_product_in_file_order() {
     let result = evolve("t_end = [0.99, 0.98]\nsupport = [30, 40, 50]").result();
-    assert_eq!(result.get("e/support"), [30.0, 40.0, 50.0, 30.0, 40.0, 50.0]);
-    assert_eq!([result.number("e/case_0004", "support"), result.number("e/case_0004", "t_end")], [40.0, 0.98]);
+    assert_eq!(
+        result.get("e/support"),
+        [30.0, 40.0, 50.0, 30.0, 40.0, 50.0]
+    );
+    assert_eq!(
+        [
+            result.number("e/case_0004", "support"),
+            result.number("e/case_0004", "t_end")
+        ],
+        [40.0, 0.98]
+    );
 }
 
 #[test]
 fn the_summary_fits_the_orders_of_convergence() {
     let exponent = |keys: &str| -> Vec<f64> {
         let ran = evolve(keys).run("cornerflow run sweep.toml").ends(0);
-        let fits = ran.stdout.lines().filter(|line| line.contains("fitted exponent"));
-        fits.map(|line| line.rsplit_once(": ").unwrap().1.split(',').next().unwrap().parse().unwrap()).collect()
+        let fits = ran
+            .stdout
+            .lines()
+            .filter(|line| line.contains("fitted exponent"));
+        fits.map(|line| {
+            line.rsplit_once(": ")
+                .unwrap()
+                .1
+                .split(',')
+                .next()
+                .unwrap()
+                .parse()
+                .unwrap()
+        })
+        .collect()
     };
     assert!(
-        largest_difference(&exponent("support = [400, 800, 1600]\ntolerance = 1e-3\nt_end = 0.001"), &[-1.5]) < 0.1
+        largest_difference(
+            &exponent("support = [400, 800, 1600]\ntolerance = 1e-3\nt_end = 0.001"),
+            &[-1.5]
+        ) < 0.1
     );
-    let steps = "support = 60\nt_end = 0.5\nstepper = ['etdrk4', 'ifrk4']\ndt = [2e-4, 1e-4, 2.5e-5]";
+    let steps =
+        "support = 60\nt_end = 0.5\nstepper = ['etdrk4', 'ifrk4']\ndt = [2e-4, 1e-4, 2.5e-5]";
     assert!(largest_difference(&exponent(steps), &[4.0; 2]) < 0.3);
 }
 
 #[test]
 fn closed_corners_keep_their_gap_area_and_centroid() {
-    let result =
-        Desk::with("[e]\nkind = 'evolve'\nintegral_k = [2.9, -1]\nsupport = 200\nclosed = true\nt_end = 0.01").result();
-    for (case, family, sign) in [("e/case_0000", "paper", 1.0), ("e/case_0001", "bends", -1.0)] {
-        let [gap, area, re, im, theta] =
-            ["gap", "area", "centroid_re", "centroid_im", "theta"].map(|name| result.get(&format!("{case}/{name}")));
+    let result = TestFolder::with(
+        "[e]\nkind = 'evolve'\nintegral_k = [2.9, -1]\nsupport = 200\nclosed = true\nt_end = 0.01",
+    )
+    .result();
+    for (case, family, sign) in [
+        ("e/case_0000", "paper", 1.0),
+        ("e/case_0001", "bends", -1.0),
+    ] {
+        let [gap, area, re, im, theta] = ["gap", "area", "centroid_re", "centroid_im", "theta"]
+            .map(|name| result.get(&format!("{case}/{name}")));
         assert_eq!(result.text(case, "loop"), family);
-        assert!(gap[0] < 1e-9 && drift(&gap) < 1e-5 && drift(&area) < 1e-6 * sign * area[0], "{case}");
-        assert!(drift(&re) < 1e-4 && drift(&im) < 1e-4, "{case}: {} {}", drift(&re), drift(&im));
-        assert!((theta[theta.len() / 2 - 1] - theta[0] - sign * std::f64::consts::TAU).abs() < 1e-12);
+        assert!(
+            gap[0] < 1e-9 && drift(&gap) < 1e-5 && drift(&area) < 1e-6 * sign * area[0],
+            "{case}"
+        );
+        assert!(
+            drift(&re) < 1e-4 && drift(&im) < 1e-4,
+            "{case}: {} {}",
+            drift(&re),
+            drift(&im)
+        );
+        assert!(
+            (theta[theta.len() / 2 - 1] - theta[0] - sign * std::f64::consts::TAU).abs() < 1e-12
+        );
     }
 }
 
 #[test]
 fn lost_resolution_is_a_recorded_warning() {
-    let desk = evolve("support = 100\nds = 0.15\ndt = 2e-4");
-    desk.run("cornerflow run sweep.toml").ends(0).says("resolution was lost");
-    assert!(desk.open("sweep.h5").text("e/case_0000", "warning").contains("`ds`"));
+    let folder = evolve("support = 100\nds = 0.15\ndt = 2e-4");
+    folder
+        .run("cornerflow run sweep.toml")
+        .ends(0)
+        .says("resolution was lost");
+    assert!(
+        folder
+            .open("sweep.h5")
+            .text("e/case_0000", "warning")
+            .contains("`ds`")
+    );
 }
 
 #[test]
 fn steps_that_the_tolerance_does_not_vouch_for_are_recorded_warnings() {
-    evolve("support = 40\nt_end = 0.5\ndt = 0.25").run("cornerflow run sweep.toml").says("steps are too long");
-    let desk = evolve("method = 'paper'\nsupport = 80\nt_end = 0.9\ntolerance = 1e-4");
-    desk.run("cornerflow run sweep.toml").ends(0).says("error of the pin");
-    assert!(desk.open("sweep.h5").get("e/steps")[0] < 5000.0);
+    evolve("support = 40\nt_end = 0.5\ndt = 0.25")
+        .run("cornerflow run sweep.toml")
+        .says("steps are too long");
+    let folder = evolve("method = 'paper'\nsupport = 80\nt_end = 0.9\ntolerance = 1e-4");
+    folder
+        .run("cornerflow run sweep.toml")
+        .ends(0)
+        .says("error of the pin");
+    assert!(folder.open("sweep.h5").get("e/steps")[0] < 5000.0);
 }
 
 #[test]
 fn the_tolerance_holds_for_the_papers_joint_too() {
-    let result =
-        evolve("method = 'paper'\npin = false\nsupport = 40\nt_end = 0.5\ntolerance = [1e-4, 1e-6, 1e-9]").result();
-    let [loose, tight, converged] = [0, 1, 2].map(|case| result.rows(&format!("e/case_000{case}/k")).remove(1));
+    let result = evolve(
+        "method = 'paper'\npin = false\nsupport = 40\nt_end = 0.5\ntolerance = [1e-4, 1e-6, 1e-9]",
+    )
+    .result();
+    let [loose, tight, converged] =
+        [0, 1, 2].map(|case| result.rows(&format!("e/case_000{case}/k")).remove(1));
     let errors = [loose, tight].map(|k| largest_difference(&k, &converged) / drift(&converged));
     assert!(errors[0] < 1e-3 && errors[1] < 1e-5, "{errors:?}");
 }
@@ -102,15 +184,21 @@ fn the_tolerance_holds_for_the_papers_joint_too() {
 #[test]
 fn the_tolerance_holds_for_large_waves() {
     let keys = "asinh_kappa = -8\nsupport = 100\nt_end = 0.01\ntolerance = [1e-4, 3e-6]";
-    let result = Desk::with(&format!("[e]\nkind = 'evolve'\n{keys}")).result();
-    let [loose, converged] = [0, 1].map(|case| result.rows(&format!("e/case_000{case}/k")).remove(1));
+    let result = TestFolder::with(&format!("[e]\nkind = 'evolve'\n{keys}")).result();
+    let [loose, converged] =
+        [0, 1].map(|case| result.rows(&format!("e/case_000{case}/k")).remove(1));
     assert!(largest_difference(&loose, &converged) < 3e-4 * drift(&converged));
 }
 
 #[test]
 fn a_chosen_grid_serves_at_the_loosest_tolerances() {
     let keys = "asinh_kappa = [1e-3, 0.3, 6]\nsupport = [10, 50]\nt_end = [0, 0.9]\ntolerance = [0.1, 1e-2]";
-    assert_eq!(Desk::with(&format!("[e]\nkind = 'evolve'\n{keys}")).result().get("e/status"), [0.0; 24]);
+    assert_eq!(
+        TestFolder::with(&format!("[e]\nkind = 'evolve'\n{keys}"))
+            .result()
+            .get("e/status"),
+        [0.0; 24]
+    );
 }
 
 /// Snapshots force short steps, so the second run sees every swing of the error.
@@ -118,44 +206,68 @@ fn a_chosen_grid_serves_at_the_loosest_tolerances() {
 fn t_1pct_does_not_depend_on_where_the_steps_fall() {
     for kappa in [0.01, 1.0] {
         let reach = |keys: &str| {
-            let sweep = format!("[e]\nkind = 'evolve'\nkappa = {kappa}\nsupport = 60\nt_end = 0.1\n{keys}");
-            Desk::with(&sweep).result().get("e/t_1pct")[0]
+            let sweep =
+                format!("[e]\nkind = 'evolve'\nkappa = {kappa}\nsupport = 60\nt_end = 0.1\n{keys}");
+            TestFolder::with(&sweep).result().get("e/t_1pct")[0]
         };
-        let (plain, dense) = (reach(""), reach("snapshots = { from = 0.4, to = 0.1, count = 1001 }"));
-        assert!(dense > 0.1 && (plain / dense - 1.0).abs() < 0.01, "{plain} {dense}");
+        let (plain, dense) = (
+            reach(""),
+            reach("snapshots = { from = 0.4, to = 0.1, count = 1001 }"),
+        );
+        assert!(
+            dense > 0.1 && (plain / dense - 1.0).abs() < 0.01,
+            "{plain} {dense}"
+        );
     }
 }
 
 #[test]
 fn a_blow_up_fails_its_case_alone_and_is_tried_again() {
-    let desk = evolve("support = 100\nstepper = 'ifrk4'\nt_end = 0.2\ndt = [0.05, 5e-4]");
-    desk.run("cornerflow run sweep.toml").ends(1).says("smaller `dt`");
-    let result = desk.open("sweep.h5");
+    let folder = evolve("support = 100\nstepper = 'ifrk4'\nt_end = 0.2\ndt = [0.05, 5e-4]");
+    folder
+        .run("cornerflow run sweep.toml")
+        .ends(1)
+        .says("smaller `dt`");
+    let result = folder.open("sweep.h5");
     assert_eq!(result.get("e/status"), [1.0, 0.0]);
-    assert!(result.get("e/t_1pct")[0].is_nan() && result.rows("e/case_0000/k")[1].iter().all(|k| k.is_nan()));
+    assert!(
+        result.get("e/t_1pct")[0].is_nan()
+            && result.rows("e/case_0000/k")[1].iter().all(|k| k.is_nan())
+    );
     assert!(result.text("e/case_0000", "error").contains("blew up"));
-    let status = desk.run("cornerflow status sweep.h5 --json").json();
-    assert!(status["state"] == "failed" && status["studies"][0]["failed"] == 1 && status["studies"][0]["done"] == 1);
+    let status = folder.run("cornerflow status sweep.h5 --json").json();
+    assert!(
+        status["state"] == "failed"
+            && status["studies"][0]["failed"] == 1
+            && status["studies"][0]["done"] == 1
+    );
 
-    desk.run("cornerflow run sweep.toml --plot").ends(1).says("e/case_0000 failed").says("Drew");
-    assert_eq!(desk.open("sweep.h5").get("e/seconds")[1], result.get("e/seconds")[1]);
+    folder
+        .run("cornerflow run sweep.toml --plot")
+        .ends(1)
+        .says("e/case_0000 failed")
+        .says("Drew");
+    assert_eq!(
+        folder.open("sweep.h5").get("e/seconds")[1],
+        result.get("e/seconds")[1]
+    );
 }
 
 #[test]
 fn a_million_nodes_fit_in_400_mb_with_any_number_of_snapshots() {
-    let desk = evolve(
+    let folder = evolve(
         "support = 3200\nn = 1048576\ndt = 1e-6\nt_end = 0.999988\nsnapshots = { from = 1, to = 0.999988, count = 13 }",
     );
-    let peak = desk.peak_memory("cornerflow run sweep.toml --checkpoint-every 1s");
+    let peak = folder.peak_memory("cornerflow run sweep.toml --checkpoint-every 1s");
     assert!(peak < 400.0, "{peak} MB");
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn the_papers_sweep_gives_the_papers_runs() {
-    let desk = Desk::with("");
-    desk.run("cornerflow run paper --plot").ends(0);
-    let result = desk.open("paper.h5");
+    let folder = TestFolder::with("");
+    folder.run("cornerflow run paper --plot").ends(0);
+    let result = folder.open("paper.h5");
     for (study, first, k0) in [
         ("experiment1", -3136.0, 6.295_494),
         ("experiment2", -12096.0, 4.937_341),
@@ -163,9 +275,16 @@ fn the_papers_sweep_gives_the_papers_runs() {
         ("closed", -12096.0, 4.936_85),
     ] {
         let case = format!("{study}/case_0001");
-        let at = result.get(&format!("{case}/t")).iter().position(|&t| t == 0.01).unwrap();
+        let at = result
+            .get(&format!("{case}/t"))
+            .iter()
+            .position(|&t| t == 0.01)
+            .unwrap();
         assert!((result.get(&format!("{case}/k0"))[at] - k0).abs() < 1e-3);
-        assert_eq!((result.number(&case, "s_a") / result.number(&case, "ds")).round(), first);
+        assert_eq!(
+            (result.number(&case, "s_a") / result.number(&case, "ds")).round(),
+            first
+        );
     }
     assert_eq!(result.get("closed/case_0001/s").len(), 65537);
 }

@@ -37,7 +37,8 @@ t_end = 0.5
 "#;
 
 /// One evolution that outlasts any test unless it is stopped.
-pub const ENDLESS: &str = "[long]\nkind = 'evolve'\nkappa = 2\nsupport = 200\ndt = 1e-8\nt_end = 0.5\n";
+pub const ENDLESS: &str =
+    "[long]\nkind = 'evolve'\nkappa = 2\nsupport = 200\ndt = 1e-8\nt_end = 0.5\n";
 
 pub struct Ran {
     pub status: i32,
@@ -73,7 +74,14 @@ pub struct Running(Option<Child>);
 
 impl Running {
     pub fn start(mut command: Command) -> Self {
-        Self(Some(command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()))
+        Self(Some(
+            command
+                .stdin(Stdio::null())
+                .stdout(Stdio::piped())
+                .stderr(Stdio::piped())
+                .spawn()
+                .unwrap(),
+        ))
     }
 
     pub fn id(&self) -> u32 {
@@ -81,13 +89,18 @@ impl Running {
     }
 
     pub fn has_ended(&self) -> bool {
-        process_fields(self.id()).first().is_none_or(|state| state == "Z")
+        process_fields(self.id())
+            .first()
+            .is_none_or(|state| state == "Z")
     }
 
     pub fn children(&self) -> Vec<u32> {
-        let all =
-            std::fs::read_dir("/proc").unwrap().flatten().filter_map(|entry| entry.file_name().to_str()?.parse().ok());
-        all.filter(|&process| process_fields(process).get(1) == Some(&self.id().to_string())).collect()
+        let all = std::fs::read_dir("/proc")
+            .unwrap()
+            .flatten()
+            .filter_map(|entry| entry.file_name().to_str()?.parse().ok());
+        all.filter(|&process| process_fields(process).get(1) == Some(&self.id().to_string()))
+            .collect()
     }
 
     pub fn signal(&self, signal: Signal) {
@@ -96,8 +109,13 @@ impl Running {
 
     pub fn wait(mut self) -> Ran {
         let output = self.0.take().unwrap().wait_with_output().unwrap();
-        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-        Ran { status: output.status.code().unwrap_or(-1), stdout, stderr }
+        let [stdout, stderr] = [output.stdout, output.stderr]
+            .map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        Ran {
+            status: output.status.code().unwrap_or(-1),
+            stdout,
+            stderr,
+        }
     }
 }
 
@@ -112,7 +130,12 @@ impl Drop for Running {
 /// The fields of /proc/ID/stat after the name: state, parent, and so on.
 pub fn process_fields(process: u32) -> Vec<String> {
     let line = std::fs::read_to_string(format!("/proc/{process}/stat")).unwrap_or_default();
-    line.rsplit(") ").next().unwrap().split_whitespace().map(String::from).collect()
+    line.rsplit(") ")
+        .next()
+        .unwrap()
+        .split_whitespace()
+        .map(String::from)
+        .collect()
 }
 
 pub fn send(process: u32, signal: Signal) {
@@ -127,27 +150,36 @@ pub fn finish(command: Command) -> Ran {
 pub fn until(what: &str, mut happened: impl FnMut() -> bool) {
     let began = Instant::now();
     while !happened() {
-        assert!(began.elapsed() < Duration::from_secs(180), "gave up waiting for {what}");
+        assert!(
+            began.elapsed() < Duration::from_secs(180),
+            "gave up waiting for {what}"
+        );
         std::thread::sleep(Duration::from_millis(10));
     }
 }
 
 /// Says so past the test runner's capture, and fails in CI.
 pub fn skip(why: &str) {
-    let line = format!("\n*** SKIPPED {}: {why} ***\n", std::thread::current().name().unwrap_or_default());
+    let line = format!(
+        "\n*** SKIPPED {}: {why} ***\n",
+        std::thread::current().name().unwrap_or_default()
+    );
     std::io::stderr().write_all(line.as_bytes()).unwrap();
-    assert!(std::env::var_os("CI").is_none(), "a skip is a failure in CI: {why}");
+    assert!(
+        std::env::var_os("CI").is_none(),
+        "a skip is a failure in CI: {why}"
+    );
 }
 
 /// An empty folder to work in, and another for MPI's own files.
-pub struct Desk(tempfile::TempDir, tempfile::TempDir);
+pub struct TestFolder(tempfile::TempDir, tempfile::TempDir);
 
-impl Desk {
+impl TestFolder {
     /// With `sweep` as sweep.toml.
     pub fn with(sweep: &str) -> Self {
-        let desk = Self(tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
-        desk.write("sweep.toml", sweep);
-        desk
+        let folder = Self(tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+        folder.write("sweep.toml", sweep);
+        folder
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -163,19 +195,37 @@ impl Desk {
     }
 
     pub fn files(&self, folder: &str) -> Vec<String> {
-        let entries = std::fs::read_dir(self.path(folder)).into_iter().flatten().flatten();
-        let mut names: Vec<String> = entries.map(|entry| entry.file_name().into_string().unwrap()).collect();
+        let entries = std::fs::read_dir(self.path(folder))
+            .into_iter()
+            .flatten()
+            .flatten();
+        let mut names: Vec<String> = entries
+            .map(|entry| entry.file_name().into_string().unwrap())
+            .collect();
         names.sort();
         names
     }
 
     /// A line of words, where `cornerflow` is the binary under test. MPI stays on this host's memory.
     pub fn command(&self, line: &str) -> Command {
-        let mut words =
-            shlex::split(line).unwrap().into_iter().map(|word| if word == "cornerflow" { BINARY.into() } else { word });
+        let mut words = shlex::split(line).unwrap().into_iter().map(|word| {
+            if word == "cornerflow" {
+                BINARY.into()
+            } else {
+                word
+            }
+        });
         let mut command = Command::new(words.next().unwrap());
-        let path = format!("{}:{}", Path::new(BINARY).parent().unwrap().display(), std::env::var("PATH").unwrap());
-        command.args(words).current_dir(self.0.path()).env("PATH", path).env_remove("RAYON_NUM_THREADS");
+        let path = format!(
+            "{}:{}",
+            Path::new(BINARY).parent().unwrap().display(),
+            std::env::var("PATH").unwrap()
+        );
+        command
+            .args(words)
+            .current_dir(self.0.path())
+            .env("PATH", path)
+            .env_remove("RAYON_NUM_THREADS");
         command.envs([
             ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
             ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
@@ -207,14 +257,21 @@ impl Desk {
     }
 
     pub fn open(&self, name: &str) -> Stored {
-        Stored(hdf5::File::with_options().with_fapl(|access| access.file_locking(false)).open(self.path(name)).unwrap())
+        Stored(
+            hdf5::File::with_options()
+                .with_fapl(|access| access.file_locking(false))
+                .open(self.path(name))
+                .unwrap(),
+        )
     }
 
     #[track_caller]
     pub fn assert_same_bits(&self, first: &str, second: &str) {
         let [first, second] = [first, second].map(|name| self.open(name).bits());
         assert!(!first.is_empty() && first.keys().eq(second.keys()));
-        first.iter().for_each(|(name, bits)| assert!(second[name] == *bits, "{name} differs"));
+        first
+            .iter()
+            .for_each(|(name, bits)| assert!(second[name] == *bits, "{name} differs"));
     }
 
     /// The largest resident memory of a command, in MB.
@@ -232,15 +289,31 @@ impl Stored {
     }
 
     pub fn rows(&self, dataset: &str) -> Vec<Vec<f64>> {
-        self.get(dataset).chunks(self.0.dataset(dataset).unwrap().shape()[1]).map(Vec::from).collect()
+        self.get(dataset)
+            .chunks(self.0.dataset(dataset).unwrap().shape()[1])
+            .map(Vec::from)
+            .collect()
     }
 
     pub fn number(&self, group: &str, attribute: &str) -> f64 {
-        self.0.group(group).unwrap().attr(attribute).unwrap().read_scalar().unwrap()
+        self.0
+            .group(group)
+            .unwrap()
+            .attr(attribute)
+            .unwrap()
+            .read_scalar()
+            .unwrap()
     }
 
     pub fn text(&self, group: &str, attribute: &str) -> String {
-        self.0.group(group).unwrap().attr(attribute).unwrap().read_scalar::<VarLenUnicode>().unwrap().to_string()
+        self.0
+            .group(group)
+            .unwrap()
+            .attr(attribute)
+            .unwrap()
+            .read_scalar::<VarLenUnicode>()
+            .unwrap()
+            .to_string()
     }
 
     /// Every numeric dataset but the timings.
@@ -248,11 +321,20 @@ impl Stored {
         let (mut groups, mut bits) = (self.0.groups().unwrap(), BTreeMap::new());
         while let Some(group) = groups.pop() {
             groups.extend(group.groups().unwrap());
-            for dataset in group.datasets().unwrap().into_iter().filter(|dataset| !dataset.name().ends_with("/seconds"))
+            for dataset in group
+                .datasets()
+                .unwrap()
+                .into_iter()
+                .filter(|dataset| !dataset.name().ends_with("/seconds"))
             {
                 bits.insert(
                     dataset.name(),
-                    dataset.read_raw::<f64>().unwrap_or_default().into_iter().map(f64::to_bits).collect(),
+                    dataset
+                        .read_raw::<f64>()
+                        .unwrap_or_default()
+                        .into_iter()
+                        .map(f64::to_bits)
+                        .collect(),
                 );
             }
         }
@@ -264,7 +346,12 @@ impl Stored {
 #[track_caller]
 pub fn largest_difference(first: &[f64], second: &[f64]) -> f64 {
     assert!(!first.is_empty() && first.len() == second.len());
-    first.iter().zip(second).map(|(a, b)| (a - b).abs()).max_by(f64::total_cmp).unwrap()
+    first
+        .iter()
+        .zip(second)
+        .map(|(a, b)| (a - b).abs())
+        .max_by(f64::total_cmp)
+        .unwrap()
 }
 
 /// How far a series moves from its first value.
@@ -275,7 +362,9 @@ pub fn drift(series: &[f64]) -> f64 {
 /// Seeded numbers in [0, 1).
 pub fn random(mut state: u64) -> impl FnMut() -> f64 {
     move || {
-        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        state = state
+            .wrapping_mul(6_364_136_223_846_793_005)
+            .wrapping_add(1_442_695_040_888_963_407);
         (state >> 11) as f64 / (1_u64 << 53) as f64
     }
 }

@@ -1,14 +1,20 @@
 //! The product as a user meets it: the real binary, files, MPI and Slurm.
 
 mod bad_input;
+mod collecting;
+mod convergence;
 mod curves;
 mod evolutions;
+mod extending;
 mod figures;
 mod harness;
 mod manual;
+mod outlines;
+mod patch;
 #[cfg(feature = "mpi")]
 mod ranks;
 mod resuming;
+mod scattering;
 mod shapes;
 #[cfg(feature = "mpi")]
 mod slurm;

@@ -1,0 +1,35 @@
+//! An even grid in arc length, on which s = 0 is a node.
+
+/// The most grid points of one case.
+pub const LARGEST_N: usize = 1 << 26;
+
+/// The nodes s = (first + j) ds, for j = 0 to n. The last is the periodic image of the first.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+pub struct Grid {
+    pub first: i64,
+    pub n: usize,
+    pub ds: f64,
+}
+
+impl Grid {
+    pub fn length(self) -> f64 {
+        self.n as f64 * self.ds
+    }
+
+    pub fn s(self, node: usize) -> f64 {
+        (self.first + node as i64) as f64 * self.ds
+    }
+
+    pub fn nodes(self) -> Vec<f64> {
+        (0..=self.n).map(|node| self.s(node)).collect()
+    }
+
+    /// The same interval with `factor` times as many points.
+    pub fn refined(self, factor: usize) -> Self {
+        Self {
+            first: self.first * factor as i64,
+            n: self.n * factor,
+            ds: self.ds / factor as f64,
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! Contour dynamics of a vortex patch.

@@ -1,0 +1,64 @@
+//! Sizes, durations and tables for people to read.
+
+pub fn bytes(size: f64) -> String {
+    let power = (size.max(1.0).log10() / 3.0).floor().min(5.0);
+    let (value, unit) = (
+        size / 1000_f64.powf(power),
+        ["B", "kB", "MB", "GB", "TB", "PB"][power as usize],
+    );
+    format!(
+        "{value:.*} {unit}",
+        usize::from(value < 10.0 && power > 0.0)
+    )
+}
+
+pub fn duration(seconds: f64) -> String {
+    match seconds {
+        ..10.0 => format!("{seconds:.2} s"),
+        ..120.0 => format!("{seconds:.0} s"),
+        ..7200.0 => format!("{:.1} min", seconds / 60.0),
+        _ => format!("{:.1} h", seconds / 3600.0),
+    }
+}
+
+pub fn core_hours(seconds: f64) -> String {
+    format!("{} core-hours", significant(seconds / 3600.0, 2))
+}
+
+/// "1 case", "2 cases".
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// The shortest digits that give the number back, with an exponent only where it helps.
+pub fn number(value: f64) -> String {
+    if value == 0.0 || (1e-3..1e9).contains(&value.abs()) {
+        format!("{value}")
+    } else {
+        format!("{value:e}")
+    }
+}
+
+pub fn significant(value: f64, digits: usize) -> String {
+    number(format!("{value:.*e}", digits - 1).parse().unwrap_or(value))
+}
+
+/// Rows of cells in aligned columns.
+pub fn table(rows: &[Vec<String>], indent: &str) -> String {
+    let width = |column: usize| {
+        rows.iter()
+            .filter_map(|row| row.get(column))
+            .map(|cell| cell.chars().count())
+            .max()
+    };
+    let widths: Vec<usize> = (0..).map_while(width).collect();
+    let line = |row: &Vec<String>| {
+        let cells: Vec<String> = row
+            .iter()
+            .zip(&widths)
+            .map(|(cell, width)| format!("{cell:width$}"))
+            .collect();
+        format!("{indent}{}", cells.join("  ").trim_end())
+    };
+    rows.iter().map(line).collect::<Vec<_>>().join("\n")
+}

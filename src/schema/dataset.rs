@@ -1,0 +1,57 @@
+//! A dataset's declaration, and how it enters a result.
+
+use crate::work::{Data, Entries, Type};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Dataset {
+    pub name: &'static str,
+    pub long_name: &'static str,
+    pub of_type: Type,
+}
+
+impl Dataset {
+    pub const fn floats(name: &'static str, long_name: &'static str) -> Self {
+        Self {
+            name,
+            long_name,
+            of_type: Type::Float,
+        }
+    }
+
+    pub const fn integers(name: &'static str, long_name: &'static str) -> Self {
+        Self {
+            name,
+            long_name,
+            of_type: Type::Integer,
+        }
+    }
+
+    pub const fn flags(name: &'static str, long_name: &'static str) -> Self {
+        Self {
+            name,
+            long_name,
+            of_type: Type::Flag,
+        }
+    }
+
+    /// Defines it along `axes`. Its values come later.
+    pub fn define(self, entries: &mut Entries, axes: &[Self]) {
+        let axes: Vec<&str> = axes.iter().map(|axis| axis.name).collect();
+        entries.dataset(self.name, self.long_name, self.of_type, &axes);
+    }
+
+    /// Defines it as an axis of `len` values, which come later.
+    pub fn define_axis(self, entries: &mut Entries, len: usize) {
+        entries.scale(self.name, self.long_name, self.of_type, len);
+    }
+
+    /// Defines it along `axis`, which may be itself, and gives all of its values.
+    pub fn write(self, entries: &mut Entries, axis: Self, data: impl Into<Data>) {
+        entries.column(self.name, self.long_name, axis.name, data);
+    }
+
+    /// Gives values in row-major order, from a flat `offset`.
+    pub fn write_at(self, entries: &mut Entries, offset: usize, data: impl Into<Data>) {
+        entries.values(self.name, offset, data);
+    }
+}

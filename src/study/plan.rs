@@ -1,0 +1,115 @@
+//! A checked sweep, as one list of units.
+
+use std::ops::Range;
+
+use super::Study;
+use super::solution_key::Families;
+use crate::command_error::Result;
+use crate::readable;
+use crate::schema::Kind;
+use crate::sweep::{Sweep, Table};
+use crate::work::{Host, Outcome, Unit, Workload};
+
+pub struct Planned {
+    pub table: Table,
+    pub kind: Kind,
+    pub study: Box<dyn Study>,
+    /// Its part of the sweep's units.
+    pub units: Range<usize>,
+}
+
+/// A checked sweep, as one list of units.
+pub struct Plan {
+    pub studies: Vec<Planned>,
+    units: Vec<Unit>,
+}
+
+impl Plan {
+    const MOST_UNITS: usize = 10_000_000;
+
+    pub fn new(sweep: &Sweep) -> Result<Self> {
+        let (mut plan, mut families) = (
+            Self {
+                studies: Vec::new(),
+                units: Vec::new(),
+            },
+            Families::default(),
+        );
+        for table in &sweep.tables {
+            let Some(kind) = table.choice("kind", &Kind::ALL.map(Kind::name))? else {
+                let misspelt = table
+                    .keys
+                    .iter()
+                    .find(|key| strsim::damerau_levenshtein(&key.name, "kind") == 1);
+                return Err(misspelt.map_or(table.missing("kind", "\"curve\""), |key| {
+                    table.error(&key.name, "unknown key; did you mean `kind`?")
+                }));
+            };
+            let kind = Kind::named(kind).expect("the choice is among the kinds");
+            let (study, first) = (
+                super::read(kind, table, sweep, &mut families)?,
+                plan.units.len(),
+            );
+            plan.units.extend(study.units());
+            if plan.units.len() > Self::MOST_UNITS {
+                return Err(table.error(
+                    "kind",
+                    format!(
+                        "the sweep passes the limit of {} units; split it",
+                        Self::MOST_UNITS
+                    ),
+                ));
+            }
+            plan.studies.push(Planned {
+                table: table.clone(),
+                kind,
+                study,
+                units: first..plan.units.len(),
+            });
+        }
+        Ok(plan)
+    }
+
+    fn find(&self, unit: usize) -> (&Planned, usize) {
+        let planned = &self.studies[self
+            .studies
+            .partition_point(|planned| planned.units.end <= unit)];
+        (planned, unit - planned.units.start)
+    }
+
+    pub fn check_memory(&self, available: f64) -> Result<()> {
+        let Some(unit) = self.units.iter().position(|unit| unit.memory > available) else {
+            return Ok(());
+        };
+        let ((planned, within), [needed, available]) = (
+            self.find(unit),
+            [self.units[unit].memory, available].map(readable::bytes),
+        );
+        let message = format!(
+            "{} needs about {needed} of memory, and {available} is free; ask for less, or use a larger node",
+            self.label(unit)
+        );
+        Err(planned
+            .table
+            .error(planned.study.memory_key(within), message))
+    }
+}
+
+impl Workload for Plan {
+    fn units(&self) -> &[Unit] {
+        &self.units
+    }
+
+    fn label(&self, unit: usize) -> String {
+        let (planned, within) = self.find(unit);
+        format!("{}/{}", planned.table.name, planned.study.label(within))
+    }
+
+    fn run(&self, unit: usize, host: &mut dyn Host) -> Outcome {
+        let (planned, within) = self.find(unit);
+        planned
+            .study
+            .run(within, host)
+            .unwrap_or_else(|error| Outcome::Failed(error.message))
+    }
+}

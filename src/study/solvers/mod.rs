@@ -1,0 +1,5 @@
+//! Each solver as units of work.
+
+mod patch;
+mod scattering;
+pub mod steps;

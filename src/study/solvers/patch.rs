@@ -1,0 +1,1 @@
+//! Contour dynamics as units of work.

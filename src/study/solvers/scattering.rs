@@ -1,0 +1,1 @@
+//! Inverse scattering as units of work.

@@ -1,0 +1,7 @@
+//! Checks of contour dynamics.
+
+use super::Checks;
+
+pub const QUICK: &[fn() -> Checks] = &[];
+
+pub const LONG: &[fn() -> Checks] = &[];

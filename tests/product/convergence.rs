@@ -1,0 +1,1 @@
+//! Convergence to the self-similar solution as the support grows.
