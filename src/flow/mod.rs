@@ -4,6 +4,7 @@
 
 // Fourier tools, which everything else here uses.
 pub(crate) mod fourier;
+pub(crate) mod nlft;
 
 // Initial curves.
 pub(crate) mod corner;

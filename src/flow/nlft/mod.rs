@@ -1,0 +1,1 @@
+//! The SU(2) nonlinear Fourier transform.
