@@ -23,6 +23,9 @@ pub enum Outcome {
 pub trait Workload: Send + Sync {
     fn units(&self) -> &[Unit];
 
+    /// The earlier units that must be done before `unit` starts.
+    fn needs(&self, unit: usize) -> Vec<usize>;
+
     /// The unit's name, for messages.
     fn label(&self, unit: usize) -> String;
 
@@ -32,6 +35,14 @@ pub trait Workload: Send + Sync {
 /// What a running unit may ask of the rank that runs it.
 pub trait Host {
     fn emit(&mut self, entries: Entries);
+
+    /// Leaves bytes for the units that need this one, at most once. They are as durable as its
+    /// entries, and never enter the result.
+    fn hand_over(&mut self, bytes: Vec<u8>);
+
+    /// What each unit that this one needs handed over, in the order of `needs`. It is empty for
+    /// one that handed nothing over. A unit that resumes is given them again.
+    fn take_handed_over(&mut self) -> Vec<Vec<u8>>;
 
     /// The state of the unit's last checkpoint. Entries emitted before it are kept.
     fn take_checkpoint(&mut self) -> Option<Vec<u8>>;

@@ -8,14 +8,15 @@ use std::time::{Duration, Instant};
 use rustix::time::{ClockId, clock_gettime};
 use tracing::{info, warn};
 
+use super::backlog::Backlog;
 use super::message::{Order, Report};
-use super::pool::WorkerPool;
+use super::pool::{Assignment, WorkerPool};
 use super::progress::Progress;
 use super::scheduler::Scheduler;
 use super::{Allocation, Reason, Signals, World};
 use crate::command_error::{CommandError, Result};
 use crate::readable;
-use crate::store::Partial;
+use crate::store::{Checkpoint, Partial};
 use crate::work::{Outcome, Workload};
 
 const TEND_EVERY: Duration = Duration::from_millis(250);
@@ -50,15 +51,17 @@ fn thread_seconds() -> f64 {
 impl Coordinator<'_> {
     /// Runs every unit that is not done, until all have ended or a stop is asked for.
     pub fn run(&mut self, workload: Arc<dyn Workload>) -> Result<Session> {
-        let mut pool = WorkerPool::start(
+        let pool = WorkerPool::start(
             workload.clone(),
             self.allocation.threads[0],
             self.checkpoint_every,
         )?;
-        self.dispatch(&*workload, &mut pool).map_err(|error| {
+        let dispatched = Dispatch::new(self, &*workload, pool).run();
+        dispatched.map_err(|error| {
             let folder = self.partial.folder().display();
             CommandError::Failed(format!(
-                "cannot write to {folder}: {error}. Finished work is kept: free some disk space, and run the same command again"
+                "cannot write to {folder}: {error}. Finished work is kept: \
+                 free some disk space, and run the same command again"
             ))
         })
     }
@@ -67,154 +70,226 @@ impl Coordinator<'_> {
     pub fn dismiss(world: &mut World) {
         world.announce(&Order::Finish);
     }
+}
 
-    fn dispatch(&mut self, workload: &dyn Workload, pool: &mut WorkerPool) -> io::Result<Session> {
-        let (units, began, busy_before) = (workload.units(), Instant::now(), thread_seconds());
+/// A coordinator at work.
+struct Dispatch<'a, 'c> {
+    coordinator: &'a mut Coordinator<'c>,
+    workload: &'a dyn Workload,
+    pool: WorkerPool,
+    scheduler: Scheduler<'a>,
+    progress: Progress,
+    session: Session,
+    /// How far each running unit is.
+    running: BTreeMap<usize, f64>,
+    /// The units that are done or have failed, and their estimated seconds.
+    ended: usize,
+    ended_seconds: f64,
+    total_seconds: f64,
+}
+
+impl<'a, 'c> Dispatch<'a, 'c> {
+    fn new(
+        coordinator: &'a mut Coordinator<'c>,
+        workload: &'a dyn Workload,
+        pool: WorkerPool,
+    ) -> Self {
+        let units = workload.units();
+        let ledger = coordinator.partial.ledger();
         let pending: Vec<usize> = (0..units.len())
-            .filter(|&unit| !self.partial.ledger().is_done(unit))
+            .filter(|&unit| !ledger.is_done(unit))
             .collect();
-        let total: f64 = units.iter().map(|unit| unit.seconds).sum();
-        let share = |unit: usize| units[unit].seconds / total;
-        let (mut done, mut done_share) = (
-            units.len() - pending.len(),
-            1.0 - pending.iter().map(|&unit| share(unit)).sum::<f64>(),
-        );
-        if done > 0 {
-            info!(
-                "resuming: {done} of {} are done",
-                readable::count(units.len(), "unit")
-            );
+        let ended = units.len() - pending.len();
+        if ended > 0 {
+            let all = readable::count(units.len(), "unit");
+            info!("resuming: {ended} of {all} are done");
         }
-        let (mut scheduler, mut progress) = (
-            Scheduler::new(units, pending, self.allocation),
-            Progress::start(done_share),
-        );
-        let (mut session, mut running, mut tended) =
-            (Session::default(), BTreeMap::new(), None::<Instant>);
-        let mut asked = None;
+        let total_seconds: f64 = units.iter().map(|unit| unit.seconds).sum();
+        let pending_seconds: f64 = pending.iter().map(|&unit| units[unit].seconds).sum();
+        let ended_seconds = total_seconds - pending_seconds;
+        let backlog = Backlog::new(units, &pending, |unit| workload.needs(unit));
+        Self {
+            scheduler: Scheduler::new(units, backlog, coordinator.allocation),
+            coordinator,
+            workload,
+            pool,
+            progress: Progress::start(ended_seconds / total_seconds),
+            session: Session::default(),
+            running: BTreeMap::new(),
+            ended,
+            ended_seconds,
+            total_seconds,
+        }
+    }
+
+    fn run(mut self) -> io::Result<Session> {
+        let began = Instant::now();
+        let busy_before = thread_seconds();
+        let mut tended: Option<Instant> = None;
         loop {
-            let is_late = self
-                .deadline
-                .is_some_and(|deadline| Instant::now() >= deadline);
-            for reason in [
-                asked.take(),
-                self.signals.reason(),
-                is_late.then_some(Reason::TimeLimit),
-            ] {
-                if reason > session.stopped
-                    && std::mem::replace(&mut session.stopped, reason).is_none()
-                {
-                    pool.stop();
-                    self.world.announce(&Order::Stop);
-                }
-            }
-            while let Some((rank, unit)) = session
-                .stopped
-                .is_none()
-                .then(|| scheduler.assign())
-                .flatten()
+            self.heed_signals_and_deadline();
+            while self.session.stopped.is_none()
+                && let Some((rank, unit)) = self.scheduler.assign()
             {
-                let saved = units[unit]
-                    .resumable
-                    .then(|| self.partial.checkpoint(unit))
-                    .flatten();
-                match &saved {
-                    Some(Some(saved)) => {
-                        info!(
-                            "{} resumes from its checkpoint at {:.0}%",
-                            workload.label(unit),
-                            100.0 * saved.fraction
-                        )
-                    }
-                    Some(None) => {
-                        warn!(
-                            "the checkpoint of {} is damaged or incomplete, so it starts again",
-                            workload.label(unit)
-                        )
-                    }
-                    None => {}
-                }
-                let checkpoint = saved.flatten();
-                let fraction = checkpoint
-                    .as_ref()
-                    .map_or(0.0, |checkpoint| checkpoint.fraction);
-                progress.inherited += fraction * share(unit);
-                running.insert(unit, fraction);
-                if rank == 0 {
-                    pool.give(unit, checkpoint)
-                } else {
-                    self.world.send(rank, &Order::Run { unit, checkpoint })
-                }
+                self.start(rank, unit)?;
             }
-            if running.is_empty() {
-                session.stopped = session.stopped.filter(|_| done < units.len());
-                (session.seconds, session.busy_seconds) = (
-                    began.elapsed().as_secs_f64(),
-                    thread_seconds() - busy_before,
-                );
-                // A finished run's journal is about to be replaced by the result, which is synced itself.
-                return session
-                    .stopped
-                    .map_or(Ok(()), |_| self.partial.sync())
-                    .map(|()| session);
+            if self.running.is_empty() {
+                break;
             }
             if tended.is_none_or(|tended| tended.elapsed() >= TEND_EVERY) {
-                self.partial.tend(&running)?;
-                let partly: f64 = running
-                    .iter()
-                    .map(|(&unit, fraction)| fraction * share(unit))
-                    .sum();
-                progress.show(done_share + partly, done, units.len());
+                self.tend()?;
                 tended = Some(Instant::now());
             }
-            let own = |pool: &mut WorkerPool, wait| pool.report(wait).map(|report| (0, report));
-            let next = own(pool, Duration::ZERO)
-                .or_else(|| self.world.try_receive())
-                .or_else(|| own(pool, self.world.pause()));
-            match next {
-                None => {}
-                Some((_, Report::Signalled(reason))) => asked = Some(reason),
-                Some((_, Report::Progress { unit, fraction })) => {
-                    drop(running.insert(unit, fraction))
+            if let Some((rank, report)) = self.next_report() {
+                self.record(rank, report)?;
+            }
+        }
+        self.session.seconds = began.elapsed().as_secs_f64();
+        self.session.busy_seconds = thread_seconds() - busy_before;
+        if self.ended == self.workload.units().len() {
+            self.session.stopped = None;
+        } else {
+            self.coordinator.partial.sync()?;
+        }
+        Ok(self.session)
+    }
+
+    fn seconds(&self, unit: usize) -> f64 {
+        self.workload.units()[unit].seconds
+    }
+
+    fn heed_signals_and_deadline(&mut self) {
+        if let Some(reason) = self.coordinator.signals.reason() {
+            self.stop(reason);
+        }
+        let deadline = self.coordinator.deadline;
+        if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            self.stop(Reason::TimeLimit);
+        }
+    }
+
+    /// Of several reasons, the strongest is kept.
+    fn stop(&mut self, reason: Reason) {
+        if self.session.stopped.is_none() {
+            self.pool.stop();
+            self.coordinator.world.announce(&Order::Stop);
+        }
+        if Some(reason) > self.session.stopped {
+            self.session.stopped = Some(reason);
+        }
+    }
+
+    fn checkpoint(&self, unit: usize) -> Option<Checkpoint> {
+        if !self.workload.units()[unit].resumable {
+            return None;
+        }
+        let saved = self.coordinator.partial.checkpoint(unit)?;
+        let label = self.workload.label(unit);
+        match &saved {
+            Some(saved) => {
+                let percent = 100.0 * saved.fraction;
+                info!("{label} resumes from its checkpoint at {percent:.0}%");
+            }
+            None => warn!("the checkpoint of {label} is damaged or incomplete, so it starts again"),
+        }
+        saved
+    }
+
+    fn start(&mut self, rank: usize, unit: usize) -> io::Result<()> {
+        let checkpoint = self.checkpoint(unit);
+        let fraction = checkpoint.as_ref().map_or(0.0, |saved| saved.fraction);
+        self.progress.inherited += fraction * self.seconds(unit) / self.total_seconds;
+        self.running.insert(unit, fraction);
+        let Coordinator { world, partial, .. } = &mut *self.coordinator;
+        let needs = self.workload.needs(unit);
+        let handed_over = needs.iter().map(|&needed| partial.handed_over(needed));
+        if rank == 0 {
+            self.pool.give(Assignment {
+                unit,
+                checkpoint,
+                handed_over: handed_over.collect::<io::Result<_>>()?,
+            });
+        } else {
+            for bytes in handed_over {
+                world.send(rank, &Order::HandOver(bytes?));
+            }
+            world.send(rank, &Order::Run { unit, checkpoint });
+        }
+        Ok(())
+    }
+
+    fn tend(&mut self) -> io::Result<()> {
+        self.coordinator.partial.tend(&self.running)?;
+        let seconds_done = |(&unit, fraction): (&usize, &f64)| fraction * self.seconds(unit);
+        let running_seconds: f64 = self.running.iter().map(seconds_done).sum();
+        let share = (self.ended_seconds + running_seconds) / self.total_seconds;
+        let units = self.workload.units().len();
+        self.progress.show(share, self.ended, units);
+        Ok(())
+    }
+
+    /// A report and the rank that sent it, if one comes soon.
+    fn next_report(&mut self) -> Option<(usize, Report)> {
+        if let Some(report) = self.pool.report(Duration::ZERO) {
+            return Some((0, report));
+        }
+        let world = &mut *self.coordinator.world;
+        let received = world.try_receive();
+        received.or_else(|| Some((0, self.pool.report(world.pause())?)))
+    }
+
+    fn record(&mut self, rank: usize, report: Report) -> io::Result<()> {
+        let partial = &mut *self.coordinator.partial;
+        match report {
+            Report::Signalled(reason) => self.stop(reason),
+            Report::Progress { unit, fraction } => {
+                self.running.insert(unit, fraction);
+            }
+            Report::Piece {
+                unit,
+                index,
+                entries,
+            } => {
+                partial.add_piece(unit, index, &entries)?;
+                self.session.bytes += entries.len();
+            }
+            Report::HandOver { unit, index, bytes } => {
+                partial.add_hand_over(unit, index, &bytes)?;
+                self.session.bytes += bytes.len();
+            }
+            Report::Saved { unit, checkpoint } => {
+                partial.save(unit, &checkpoint)?;
+                self.running.insert(unit, checkpoint.fraction);
+                self.session.progressed = true;
+            }
+            Report::Ended {
+                unit,
+                pieces,
+                outcome,
+            } => {
+                self.running.remove(&unit);
+                if let Outcome::Failed(reason) = &outcome {
+                    warn!("{} failed: {reason}", self.workload.label(unit));
                 }
-                Some((
-                    _,
-                    Report::Piece {
-                        unit,
-                        index,
-                        entries,
-                    },
-                )) => {
-                    self.partial.add_piece(unit, index, &entries)?;
-                    session.bytes += entries.len();
-                }
-                Some((_, Report::Saved { unit, checkpoint })) => {
-                    self.partial.save(unit, &checkpoint)?;
-                    running.insert(unit, checkpoint.fraction);
-                    session.progressed = true;
-                }
-                Some((
-                    rank,
-                    Report::Ended {
-                        unit,
-                        pieces,
-                        outcome,
-                    },
-                )) => {
-                    self.partial
-                        .end_unit(unit, pieces, &outcome, units[unit].resumable)?;
-                    scheduler.ended(rank, unit);
-                    running.remove(&unit);
-                    if let Outcome::Failed(reason) = &outcome {
-                        warn!("{} failed: {reason}", workload.label(unit));
-                    }
-                    if outcome != Outcome::Stopped {
-                        (done, done_share, session.units) =
-                            (done + 1, done_share + share(unit), session.units + 1);
-                        session.progressed |= outcome == Outcome::Done;
-                    }
+                self.end(unit, pieces, &outcome)?;
+                for follower in self.scheduler.ended(rank, unit, &outcome) {
+                    self.end(follower, 0, &outcome)?;
                 }
             }
         }
+        Ok(())
+    }
+
+    fn end(&mut self, unit: usize, pieces: u32, outcome: &Outcome) -> io::Result<()> {
+        let resumable = self.workload.units()[unit].resumable;
+        let partial = &mut *self.coordinator.partial;
+        partial.end_unit(unit, pieces, outcome, resumable)?;
+        if *outcome != Outcome::Stopped {
+            self.ended += 1;
+            self.ended_seconds += self.seconds(unit);
+            self.session.units += 1;
+            self.session.progressed |= *outcome == Outcome::Done;
+        }
+        Ok(())
     }
 }

@@ -1,5 +1,6 @@
 //! Ranks, threads, scheduling, signals and Slurm. It knows units and their costs, and no mathematics.
 
+mod backlog;
 mod coordinator;
 mod launcher;
 mod message;

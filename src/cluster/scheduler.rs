@@ -1,27 +1,37 @@
-//! Which rank runs which unit: the costliest first, on whichever rank has a thread and the memory free.
+//! Which rank runs which unit: the most urgent first, on whichever rank has a thread and the
+//! memory free.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::BTreeSet;
 
 use super::Allocation;
-use crate::work::Unit;
+use super::backlog::Backlog;
+use crate::work::{Outcome, Unit};
 
 /// Units shorter than this many seconds are sent ahead, so that no thread waits for a message.
 const SHORT: f64 = 1.0;
+/// Units shorter than this many seconds are sent two ahead.
+const VERY_SHORT: f64 = 0.02;
 
-struct Seat {
+/// The units that a rank has been given and has not ended.
+struct RankLoad {
     host: usize,
     threads: usize,
     units: usize,
     long_units: usize,
 }
 
+/// In bytes. They are whole, so that what is given back cancels exactly.
+struct HostMemory {
+    limit: u64,
+    used: u64,
+}
+
 pub struct Scheduler<'a> {
     units: &'a [Unit],
-    queue: VecDeque<usize>,
-    seats: Vec<Seat>,
+    backlog: Backlog,
+    ranks: Vec<RankLoad>,
+    hosts: Vec<HostMemory>,
     threads: usize,
-    /// For each host, the bytes that it has and the bytes in use.
-    memory: Vec<[f64; 2]>,
     /// Ranks that may have room, least loaded first: (thousandths of a unit a thread, rank).
     open: BTreeSet<(usize, usize)>,
     /// Ranks whose host had no memory for the next unit.
@@ -29,85 +39,96 @@ pub struct Scheduler<'a> {
 }
 
 impl<'a> Scheduler<'a> {
-    pub fn new(units: &'a [Unit], mut pending: Vec<usize>, allocation: &Allocation) -> Self {
-        pending.sort_by(|&a, &b| units[b].seconds.total_cmp(&units[a].seconds));
-        let mut seats: Vec<Seat> = allocation
-            .threads
-            .iter()
-            .map(|&threads| Seat {
-                host: 0,
-                threads,
-                units: 0,
-                long_units: 0,
-            })
-            .collect();
-        let mut memory = Vec::new();
-        for ranks in allocation.hosts().values() {
-            ranks
-                .iter()
-                .for_each(|&rank| seats[rank].host = memory.len());
-            memory.push([allocation.ranks[ranks[0]].memory, 0.0]);
+    pub fn new(units: &'a [Unit], backlog: Backlog, allocation: &Allocation) -> Self {
+        let idle = |&threads: &usize| RankLoad {
+            host: 0,
+            threads,
+            units: 0,
+            long_units: 0,
+        };
+        let mut ranks: Vec<RankLoad> = allocation.threads.iter().map(idle).collect();
+        let mut hosts = Vec::new();
+        for on_host in allocation.hosts().values() {
+            for &rank in on_host {
+                ranks[rank].host = hosts.len();
+            }
+            hosts.push(HostMemory {
+                limit: allocation.ranks[on_host[0]].memory as u64,
+                used: 0,
+            });
         }
-        let (open, threads) = (
-            (0..seats.len()).map(|rank| (0, rank)).collect(),
-            allocation.threads.iter().sum(),
-        );
         Self {
             units,
-            queue: pending.into(),
-            seats,
-            threads,
-            memory,
-            open,
+            backlog,
+            open: (0..ranks.len()).map(|rank| (0, rank)).collect(),
+            ranks,
+            hosts,
+            threads: allocation.threads.iter().sum(),
             starved: Vec::new(),
         }
     }
 
-    fn load(&self, rank: usize) -> (usize, usize) {
-        (
-            1000 * self.seats[rank].units / self.seats[rank].threads,
-            rank,
-        )
+    /// The rank's key in `open`.
+    fn place(&self, rank: usize) -> (usize, usize) {
+        let load = &self.ranks[rank];
+        (1000 * load.units / load.threads, rank)
+    }
+
+    /// How many units a thread of this rank may hold, if the next takes `seconds`.
+    fn depth(&self, rank: usize, seconds: f64) -> usize {
+        let is_plentiful = self.backlog.ready() > self.threads;
+        if seconds >= SHORT || self.ranks[rank].long_units > 0 || !is_plentiful {
+            1
+        } else if seconds >= VERY_SHORT {
+            2
+        } else {
+            3
+        }
     }
 
     /// The next (rank, unit) that can start now.
     pub fn assign(&mut self) -> Option<(usize, usize)> {
-        let &unit = self.queue.front()?;
-        let Unit {
-            seconds, memory, ..
-        } = self.units[unit];
+        let unit = self.backlog.most_urgent()?;
+        let seconds = self.units[unit].seconds;
+        let bytes = self.units[unit].memory as u64;
         while let Some((_, rank)) = self.open.pop_first() {
-            let (seat, is_plentiful) = (&mut self.seats[rank], self.queue.len() > self.threads);
-            let depth = if seconds < SHORT && seat.long_units == 0 && is_plentiful {
-                2 + usize::from(seconds < 0.02)
-            } else {
-                1
-            };
-            let [limit, used] = &mut self.memory[seat.host];
-            if seat.units >= depth * seat.threads {
+            let depth = self.depth(rank, seconds);
+            let load = &mut self.ranks[rank];
+            if load.units >= depth * load.threads {
                 continue;
-            } else if *used > 0.5 && *used + memory > *limit {
+            }
+            // An empty host takes any unit, or a large one would never start.
+            let host = &mut self.hosts[load.host];
+            if host.used > 0 && host.used + bytes > host.limit {
                 self.starved.push(rank);
                 continue;
             }
-            *used += memory.round();
-            seat.units += 1;
-            seat.long_units += usize::from(seconds >= SHORT);
-            self.open.insert(self.load(rank));
-            return self.queue.pop_front().map(|unit| (rank, unit));
+            host.used += bytes;
+            load.units += 1;
+            load.long_units += usize::from(seconds >= SHORT);
+            self.open.insert(self.place(rank));
+            self.backlog.take_most_urgent();
+            return Some((rank, unit));
         }
         None
     }
 
-    pub fn ended(&mut self, rank: usize, unit: usize) {
-        self.open.remove(&self.load(rank));
-        let seat = &mut self.seats[rank];
-        seat.units -= 1;
-        seat.long_units -= usize::from(self.units[unit].seconds >= SHORT);
-        self.memory[seat.host][1] -= self.units[unit].memory.round();
+    /// Frees what the unit held. If it failed, this returns the units that therefore cannot run.
+    pub fn ended(&mut self, rank: usize, unit: usize, outcome: &Outcome) -> Vec<usize> {
+        self.open.remove(&self.place(rank));
+        let load = &mut self.ranks[rank];
+        load.units -= 1;
+        load.long_units -= usize::from(self.units[unit].seconds >= SHORT);
+        self.hosts[load.host].used -= self.units[unit].memory as u64;
         for rank in std::mem::take(&mut self.starved).into_iter().chain([rank]) {
-            self.open.insert(self.load(rank));
+            self.open.insert(self.place(rank));
         }
+        match outcome {
+            Outcome::Done => self.backlog.done(unit),
+            Outcome::Failed(_) => return self.backlog.failed(unit),
+            Outcome::Stopped => {}
+        }
+        Vec::new()
     }
 }
 
@@ -127,15 +148,12 @@ mod tests {
         let mut rank = Rank::this();
         rank.memory = 13e9;
         let allocation = Allocation::new(vec![rank; 2], Some(2));
-        let mut scheduler = Scheduler::new(&units, vec![0, 1, 2, 3], &allocation);
-        assert_eq!(
-            std::iter::from_fn(|| scheduler.assign()).collect::<Vec<_>>(),
-            [(0, 1), (1, 3), (0, 2)]
-        );
-        scheduler.ended(0, 2);
-        assert_eq!(
-            [scheduler.assign(), scheduler.assign()],
-            [Some((0, 0)), None]
-        );
+        let backlog = Backlog::new(&units, &[0, 1, 2, 3], |_| Vec::new());
+        let mut scheduler = Scheduler::new(&units, backlog, &allocation);
+        let started: Vec<_> = std::iter::from_fn(|| scheduler.assign()).collect();
+        assert_eq!(started, [(0, 1), (1, 3), (0, 2)]);
+        scheduler.ended(0, 2, &Outcome::Done);
+        assert_eq!(scheduler.assign(), Some((0, 0)));
+        assert_eq!(scheduler.assign(), None);
     }
 }

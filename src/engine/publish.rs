@@ -67,30 +67,21 @@ pub fn publish(
     provenance: &Provenance,
     output: &Path,
 ) -> Result<usize> {
-    let failures = |units: std::ops::Range<usize>| -> Vec<String> {
-        let failure = |unit| {
-            Some(format!(
-                "{}: {}",
-                plan.label(unit),
-                partial.ledger().failure(unit)?
-            ))
-        };
-        units.filter_map(failure).collect()
-    };
-    let failed = failures(0..plan.units().len()).len();
+    let failure = |unit| partial.ledger().failure(unit);
+    let failed = (0..plan.units().len()).filter_map(failure).count();
     let write = |draft: &Path| -> io::Result<()> {
         let (mut writer, mut root, mut buffer) =
             (Writer::create(draft)?, provenance.attributes(), Vec::new());
         root.attribute("failed", failed);
         writer.write(root)?;
         for planned in &plan.studies {
-            let (mut layout, failures) = (planned.study.layout(), failures(planned.units.clone()));
+            let (mut layout, failures) = (planned.study.layout(), plan.failures(planned, failure));
             layout.attribute("kind", planned.kind.name());
             layout.attribute("units", planned.units.len());
             if !failures.is_empty() {
                 layout.attribute("failures", failures.join("\n").as_str());
             }
-            writer.begin_study(&planned.table.name, !failures.is_empty())?;
+            writer.begin_study(&planned.table.name)?;
             writer.write(layout)?;
             planned.units.clone().try_for_each(|unit| {
                 partial.replay(unit, &mut buffer, |entries| writer.write(entries))

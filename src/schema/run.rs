@@ -8,3 +8,8 @@ pub const FAILED: &str = "failed";
 pub const KIND: &str = "kind";
 pub const UNITS: &str = "units";
 pub const FAILURES: &str = "failures";
+
+// Of every dataset. Groups have `order` too.
+pub const LONG_NAME: &str = "long_name";
+pub const AXES: &str = "axes";
+pub const ORDER: &str = "order";

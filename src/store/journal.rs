@@ -6,12 +6,14 @@ use std::io::{self, Seek, SeekFrom};
 use std::path::Path;
 
 use super::record::{self, Header, Kind};
-use crate::work::{Entries, Outcome};
+use crate::work::Outcome;
 
 #[derive(Default)]
 struct Account {
     /// Where the unit's pieces are, in order.
     pieces: Vec<u64>,
+    /// Which of the pieces is its hand-over.
+    hand_over: Option<u32>,
     outcome: Option<Outcome>,
 }
 
@@ -46,10 +48,15 @@ impl Ledger {
     fn enter(&mut self, offset: u64, header: Header, payload: &[u8]) {
         let account = self.accounts.entry(header.unit as usize).or_default();
         account.pieces.truncate(header.index as usize);
+        account.hand_over.take_if(|index| *index >= header.index);
         account.outcome = None;
         if account.pieces.len() == header.index as usize {
             match header.kind {
                 Kind::Piece => account.pieces.push(offset),
+                Kind::HandOver => {
+                    account.pieces.push(offset);
+                    account.hand_over = Some(header.index);
+                }
                 Kind::Done => account.outcome = Some(Outcome::Done),
                 Kind::Failed => {
                     account.outcome = Some(Outcome::Failed(String::from_utf8_lossy(payload).into()))
@@ -73,6 +80,12 @@ impl Ledger {
         } else {
             None
         }
+    }
+
+    /// Where the unit's hand-over is.
+    pub(super) fn hand_over(&self, unit: usize) -> Option<u64> {
+        let account = self.accounts.get(&unit)?;
+        Some(account.pieces[account.hand_over? as usize])
     }
 
     pub(super) fn pieces(&self, unit: usize) -> &[u64] {
@@ -107,11 +120,11 @@ impl Journal {
         Ok(())
     }
 
-    pub fn entries(&self, offset: u64, buffer: &mut Vec<u8>) -> io::Result<Entries> {
+    /// Reads the record at `offset` into `payload`, and returns its kind.
+    pub fn read(&self, offset: u64, payload: &mut Vec<u8>) -> io::Result<Kind> {
         (&self.file).seek(SeekFrom::Start(offset))?;
-        let intact = record::read(&mut &self.file, self.ledger.end - offset, buffer)?;
-        intact
-            .and_then(|_| postcard::from_bytes(buffer).ok())
-            .ok_or_else(|| io::Error::other("the journal is damaged"))
+        let header = record::read(&mut &self.file, self.ledger.end - offset, payload)?;
+        let header = header.ok_or_else(|| io::Error::other("the journal is damaged"))?;
+        Ok(header.kind)
     }
 }

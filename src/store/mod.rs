@@ -14,6 +14,11 @@ pub use writer::Writer;
 /// The layout of result files and of unfinished runs.
 pub const FORMAT_VERSION: i64 = 1;
 
+/// A piece as the journal holds it.
+pub fn encode_piece(entries: crate::work::Entries) -> Vec<u8> {
+    postcard::to_stdvec(&entries).expect("a vector has room")
+}
+
 pub fn hdf5_version() -> String {
     let (major, minor, patch) = hdf5::library_version();
     format!("{major}.{minor}.{patch}")

@@ -288,6 +288,21 @@ impl Partial {
             .append(self.header(Kind::Piece, unit, index), encoded)
     }
 
+    pub fn add_hand_over(&mut self, unit: usize, index: u32, bytes: &[u8]) -> io::Result<()> {
+        self.lock.check()?;
+        let header = self.header(Kind::HandOver, unit, index);
+        self.journal.append(header, bytes)
+    }
+
+    /// What the unit handed over, which may be nothing.
+    pub fn handed_over(&self, unit: usize) -> io::Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        if let Some(offset) = self.ledger().hand_over(unit) {
+            self.journal.read(offset, &mut bytes)?;
+        }
+        Ok(bytes)
+    }
+
     pub fn end_unit(
         &mut self,
         unit: usize,
@@ -365,10 +380,13 @@ impl Partial {
         buffer: &mut Vec<u8>,
         mut visit: impl FnMut(Entries) -> io::Result<()>,
     ) -> io::Result<()> {
-        self.ledger()
-            .pieces(unit)
-            .iter()
-            .try_for_each(|&offset| visit(self.journal.entries(offset, buffer)?))
+        for &offset in self.ledger().pieces(unit) {
+            if Some(offset) != self.ledger().hand_over(unit) {
+                self.journal.read(offset, buffer)?;
+                visit(postcard::from_bytes(buffer).map_err(io::Error::other)?)?;
+            }
+        }
+        Ok(())
     }
 
     /// Has `write` make the result under another name, and then gives it the name `output`.

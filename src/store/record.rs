@@ -16,6 +16,8 @@ pub enum Kind {
     Done,
     Failed,
     Checkpoint,
+    /// Bytes for the units that need this one. It is numbered among the pieces.
+    HandOver,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -64,7 +66,14 @@ pub fn read(input: &mut impl Read, room: u64, payload: &mut Vec<u8>) -> io::Resu
     input.read_exact(&mut bytes)?;
     let word = |index: usize| u32::from_le_bytes(bytes.as_chunks().0[index]);
     let len = u64::from(word(5)) | u64::from(word(6)) << 32;
-    let kind = [Kind::Piece, Kind::Done, Kind::Failed, Kind::Checkpoint].get(word(1) as usize);
+    let kind = [
+        Kind::Piece,
+        Kind::Done,
+        Kind::Failed,
+        Kind::Checkpoint,
+        Kind::HandOver,
+    ]
+    .get(word(1) as usize);
     let is_sound = bytes.starts_with(&MAGIC)
         && word(8) == crc32fast::hash(&bytes[..32])
         && len <= room - HEADER as u64;

@@ -1,17 +1,22 @@
 //! Entries into an HDF5 file.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::ffi::{CString, c_char, c_uint};
 use std::io;
+use std::ops::Range;
 use std::path::Path;
 
 use hdf5::types::VarLenUnicode;
-use hdf5::{Dataset, H5Type, Location};
+use hdf5::{H5Type, Location};
 use hdf5_sys::h5::herr_t;
 use hdf5_sys::h5i::hid_t;
 use ndarray::{ArrayView2, s};
 
+use crate::schema::run::{AXES, LONG_NAME, ORDER};
 use crate::work::{Data, Entries, Entry, Type};
+
+/// Gaps are filled this many values at a time.
+const BLOCK: usize = 1 << 16;
 
 // From HDF5's high-level library, which `hdf5-metno-sys` links but does not bind.
 unsafe extern "C" {
@@ -19,65 +24,184 @@ unsafe extern "C" {
     fn H5DSattach_scale(dataset: hid_t, scale: hid_t, axis: c_uint) -> herr_t;
 }
 
+struct OpenDataset {
+    dataset: hdf5::Dataset,
+    of_type: Type,
+    /// The stretches that have values, in row-major order.
+    filled: Vec<Range<usize>>,
+}
+
+struct OpenGroup {
+    name: String,
+    group: hdf5::Group,
+    datasets: BTreeMap<String, OpenDataset>,
+}
+
 pub struct Writer {
     file: hdf5::File,
-    study: hdf5::Group,
-    /// The open datasets of the study's own group, and of the subgroup last written.
-    datasets: [HashMap<String, Dataset>; 2],
-    subgroup: Option<(String, hdf5::Group)>,
-    /// Whether some values may never come, so that datasets must start as NaN.
-    has_gaps: bool,
+    study: OpenGroup,
+    /// The group within the study's that was last written. A group's entries come together.
+    subgroup: Option<OpenGroup>,
     /// Counts the objects made. HDF5 lists them by name; their `order` attribute keeps ours.
     made: i64,
 }
 
-fn unicode(text: &str) -> VarLenUnicode {
-    text.replace('\0', " ").parse().unwrap_or_default()
+fn unicode(texts: &[String]) -> Vec<VarLenUnicode> {
+    let convert = |text: &String| text.replace('\0', " ").parse().unwrap_or_default();
+    texts.iter().map(convert).collect()
 }
 
 fn set_attribute(location: &Location, name: &str, value: &Data) -> hdf5::Result<()> {
     fn set<T: H5Type>(location: &Location, name: &str, values: &[T]) -> hdf5::Result<()> {
-        let shape = if values.len() == 1 {
-            vec![]
-        } else {
-            vec![values.len()]
+        let shape = match values.len() {
+            1 => vec![],
+            len => vec![len],
         };
-        location
-            .new_attr::<T>()
-            .shape(shape)
-            .create(name)?
-            .write_raw(values)
+        match location.new_attr::<T>().shape(shape).create(name) {
+            Ok(attribute) => attribute.write_raw(values),
+            // Several units of a case may give the same attribute, and the first is kept.
+            Err(_) if location.attr(name).is_ok() => Ok(()),
+            Err(error) => Err(error),
+        }
     }
     match value {
         Data::Floats(values) => set(location, name, values),
         Data::Integers(values) => set(location, name, values),
         Data::Flags(values) => set(location, name, values),
-        Data::Texts(values) => set(
-            location,
-            name,
-            &values.iter().map(|text| unicode(text)).collect::<Vec<_>>(),
-        ),
+        Data::Texts(texts) => set(location, name, &unicode(texts)),
     }
 }
 
-fn write<T: H5Type>(dataset: &Dataset, mut offset: usize, mut values: &[T]) -> hdf5::Result<()> {
+fn write_values<T: H5Type>(
+    dataset: &hdf5::Dataset,
+    mut offset: usize,
+    mut values: &[T],
+) -> hdf5::Result<()> {
     let [_, width] = dataset.shape()[..] else {
         return dataset.write_slice(values, offset..offset + values.len());
     };
     while !values.is_empty() {
         // Whole rows where the values start on one, and otherwise what fits in this row.
-        let (row, column) = (offset / width, offset % width);
+        let row = offset / width;
+        let column = offset % width;
         let columns = values.len().min(width - column);
         let rows = if columns == width {
             values.len() / width
         } else {
             1
         };
-        let block = ArrayView2::from_shape((rows, columns), &values[..rows * columns])?;
+        let (now, later) = values.split_at(rows * columns);
+        let block = ArrayView2::from_shape((rows, columns), now)?;
         dataset.write_slice(block, s![row..row + rows, column..column + columns])?;
-        (offset, values) = (offset + rows * columns, &values[rows * columns..]);
+        offset += now.len();
+        values = later;
     }
     Ok(())
+}
+
+/// Makes `dataset` an axis if it has no `scales`, and otherwise gives it those as its axes.
+fn link_axes(dataset: &hdf5::Dataset, name: &str, scales: &[&hdf5::Dataset]) -> hdf5::Result<()> {
+    let label = CString::new(name).unwrap_or_default();
+    // SAFETY: the ids belong to open datasets, `label` outlives the call, and `sync` holds HDF5's
+    // lock.
+    let status = hdf5::sync::sync(|| unsafe {
+        let attach = |(axis, scale): (c_uint, &&hdf5::Dataset)| {
+            H5DSattach_scale(dataset.id(), scale.id(), axis)
+        };
+        let worst = (0..).zip(scales).map(attach).min();
+        worst.unwrap_or_else(|| H5DSset_scale(dataset.id(), label.as_ptr()))
+    });
+    if status < 0 {
+        return Err(format!("the axes of {name} could not be written").into());
+    }
+    Ok(())
+}
+
+impl OpenDataset {
+    fn write(&mut self, offset: usize, data: &Data) -> hdf5::Result<()> {
+        let end = offset + data.len();
+        match self.filled.last_mut() {
+            Some(last) if last.end == offset => last.end = end,
+            _ => self.filled.push(offset..end),
+        }
+        match data {
+            Data::Floats(values) => write_values(&self.dataset, offset, values),
+            Data::Integers(values) => write_values(&self.dataset, offset, values),
+            Data::Flags(values) => write_values(&self.dataset, offset, values),
+            Data::Texts(texts) => write_values(&self.dataset, offset, &unicode(texts)),
+        }
+    }
+
+    /// Floats that never came become NaN. HDF5's own fill value would write everything twice.
+    fn close(mut self) -> hdf5::Result<()> {
+        if self.of_type != Type::Float {
+            return Ok(());
+        }
+        let size = self.dataset.size();
+        self.filled.sort_by_key(|stretch| stretch.start);
+        self.filled.push(size..size);
+        let mut reached = 0;
+        for stretch in self.filled {
+            for start in (reached..stretch.start).step_by(BLOCK) {
+                let gap = vec![f64::NAN; BLOCK.min(stretch.start - start)];
+                write_values(&self.dataset, start, &gap)?;
+            }
+            reached = reached.max(stretch.end);
+        }
+        Ok(())
+    }
+}
+
+impl OpenGroup {
+    fn new(name: &str, group: hdf5::Group) -> Self {
+        Self {
+            name: name.into(),
+            group,
+            datasets: BTreeMap::new(),
+        }
+    }
+
+    fn define(
+        &mut self,
+        name: &str,
+        of_type: Type,
+        axes: &[String],
+        len: usize,
+    ) -> hdf5::Result<hdf5::Dataset> {
+        let mut scales = Vec::new();
+        for axis in axes.iter().filter(|axis| *axis != name) {
+            let scale = self.datasets.get(axis).ok_or_else(|| undefined(axis))?;
+            scales.push(&scale.dataset);
+        }
+        let shape = if scales.is_empty() {
+            vec![len]
+        } else {
+            scales.iter().map(|scale| scale.size()).collect()
+        };
+        let builder = match of_type {
+            Type::Float => self.group.new_dataset::<f64>(),
+            Type::Integer => self.group.new_dataset::<i64>(),
+            Type::Flag => self.group.new_dataset::<i8>(),
+            Type::Text => self.group.new_dataset::<VarLenUnicode>(),
+        };
+        let dataset = builder.shape(shape).create(name)?;
+        link_axes(&dataset, name, &scales)?;
+        let open = OpenDataset {
+            dataset: dataset.clone(),
+            of_type,
+            filled: Vec::new(),
+        };
+        self.datasets.insert(name.into(), open);
+        Ok(dataset)
+    }
+
+    fn close(self) -> hdf5::Result<()> {
+        self.datasets.into_values().try_for_each(OpenDataset::close)
+    }
+}
+
+fn undefined(name: &str) -> hdf5::Error {
+    format!("the dataset {name} was never defined").into()
 }
 
 impl Writer {
@@ -87,31 +211,39 @@ impl Writer {
             .with_fapl(|access| access.file_locking(false).sieve_buf_size(0))
             .create(path)?;
         Ok(Self {
-            study: file.group("/")?,
+            study: OpenGroup::new("", file.group("/")?),
             file,
-            datasets: Default::default(),
             subgroup: None,
-            has_gaps: false,
             made: 0,
         })
     }
 
     /// Entries go to this study from now on. Before the first study, they go to the root.
-    pub fn begin_study(&mut self, name: &str, has_gaps: bool) -> io::Result<()> {
-        let study = self.file.create_group(name)?;
-        self.number(&study)?;
-        (self.study, self.datasets, self.subgroup, self.has_gaps) =
-            (study, Default::default(), None, has_gaps);
-        Ok(())
+    pub fn begin_study(&mut self, name: &str) -> io::Result<()> {
+        self.close_subgroup()?;
+        let group = self.file.create_group(name)?;
+        self.number(&group)?;
+        let previous = std::mem::replace(&mut self.study, OpenGroup::new(name, group));
+        Ok(previous.close()?)
     }
 
     pub fn write(&mut self, entries: Entries) -> io::Result<()> {
-        let (mut group, mut depth) = (self.study.clone(), 0);
+        let mut is_in_subgroup = false;
         for entry in entries.0 {
+            let open = match &mut self.subgroup {
+                Some(subgroup) if is_in_subgroup => subgroup,
+                _ => &mut self.study,
+            };
             match entry {
-                Entry::Group(name) if name.is_empty() => (group, depth) = (self.study.clone(), 0),
-                Entry::Group(name) => (group, depth) = (self.enter(name)?, 1),
-                Entry::Attribute { name, value } => set_attribute(&group, &name, &value)?,
+                Entry::Group(name) => {
+                    is_in_subgroup = !name.is_empty();
+                    if is_in_subgroup {
+                        self.enter(&name)?;
+                    }
+                }
+                Entry::Attribute { name, value } => set_attribute(&open.group, &name, &value)?,
+                // Each of a case's units may define the datasets that they share.
+                Entry::Define { name, .. } if open.datasets.contains_key(&name) => {}
                 Entry::Define {
                     name,
                     long_name,
@@ -119,101 +251,45 @@ impl Writer {
                     axes,
                     len,
                 } => {
-                    let dataset =
-                        self.define(&group, depth, &name, of_type, &axes, len as usize)?;
-                    set_attribute(&dataset, "long_name", &long_name.as_str().into())?;
-                    set_attribute(&dataset, "axes", &axes.join(" ").as_str().into())?;
+                    let dataset = open.define(&name, of_type, &axes, len as usize)?;
+                    set_attribute(&dataset, LONG_NAME, &long_name.as_str().into())?;
+                    set_attribute(&dataset, AXES, &axes.join(" ").as_str().into())?;
                     self.number(&dataset)?;
-                    self.datasets[depth].insert(name, dataset);
                 }
                 Entry::Values { name, offset, data } => {
-                    let (dataset, offset) = (self.dataset(depth, &name)?, offset as usize);
-                    match data {
-                        Data::Floats(values) => write(dataset, offset, &values),
-                        Data::Integers(values) => write(dataset, offset, &values),
-                        Data::Flags(values) => write(dataset, offset, &values),
-                        Data::Texts(texts) => write(
-                            dataset,
-                            offset,
-                            &texts.iter().map(|text| unicode(text)).collect::<Vec<_>>(),
-                        ),
-                    }?;
+                    let dataset = open.datasets.get_mut(&name);
+                    let dataset = dataset.ok_or_else(|| undefined(&name))?;
+                    dataset.write(offset as usize, &data)?;
                 }
             }
         }
         Ok(())
     }
 
-    pub fn finish(self) -> io::Result<()> {
-        drop((self.datasets, self.subgroup, self.study));
+    pub fn finish(mut self) -> io::Result<()> {
+        self.close_subgroup()?;
+        self.study.close()?;
         self.file.flush()?;
         Ok(self.file.close()?)
     }
 
     fn number(&mut self, location: &Location) -> hdf5::Result<()> {
         self.made += 1;
-        set_attribute(location, "order", &self.made.into())
+        set_attribute(location, ORDER, &self.made.into())
     }
 
-    fn enter(&mut self, name: String) -> hdf5::Result<hdf5::Group> {
-        if let Some((_, group)) = self.subgroup.as_ref().filter(|(open, _)| *open == name) {
-            return Ok(group.clone());
+    fn close_subgroup(&mut self) -> hdf5::Result<()> {
+        self.subgroup.take().map_or(Ok(()), OpenGroup::close)
+    }
+
+    fn enter(&mut self, name: &str) -> hdf5::Result<()> {
+        if self.subgroup.as_ref().is_some_and(|open| open.name == name) {
+            return Ok(());
         }
-        let group = self.study.create_group(&name)?;
+        self.close_subgroup()?;
+        let group = self.study.group.create_group(name)?;
         self.number(&group)?;
-        (self.subgroup, self.datasets[1]) = (Some((name, group.clone())), HashMap::new());
-        Ok(group)
-    }
-
-    fn dataset(&self, depth: usize, name: &str) -> hdf5::Result<&Dataset> {
-        self.datasets[depth]
-            .get(name)
-            .ok_or_else(|| format!("the dataset {name} was never defined").into())
-    }
-
-    fn define(
-        &self,
-        group: &hdf5::Group,
-        depth: usize,
-        name: &str,
-        of_type: Type,
-        axes: &[String],
-        len: usize,
-    ) -> hdf5::Result<Dataset> {
-        let scales = axes
-            .iter()
-            .filter(|axis| *axis != name)
-            .map(|axis| self.dataset(depth, axis));
-        let scales: Vec<&Dataset> = scales.collect::<hdf5::Result<_>>()?;
-        let shape = if scales.is_empty() {
-            vec![len]
-        } else {
-            scales.iter().map(|scale| scale.size()).collect()
-        };
-        let builder = match of_type {
-            Type::Float if self.has_gaps => group.new_dataset::<f64>().fill_value(f64::NAN),
-            Type::Float => group.new_dataset::<f64>(),
-            Type::Integer => group.new_dataset::<i64>(),
-            Type::Flag => group.new_dataset::<i8>(),
-            Type::Text => group.new_dataset::<VarLenUnicode>(),
-        };
-        let (dataset, label) = (
-            builder.shape(shape).create(name)?,
-            CString::new(name).unwrap_or_default(),
-        );
-        // SAFETY: the ids belong to open datasets, `label` outlives the call, and `sync` holds HDF5's lock.
-        let status = hdf5::sync::sync(|| unsafe {
-            let attached = (0..)
-                .zip(&scales)
-                .map(|(axis, scale)| H5DSattach_scale(dataset.id(), scale.id(), axis));
-            attached
-                .min()
-                .unwrap_or_else(|| H5DSset_scale(dataset.id(), label.as_ptr()))
-        });
-        if status < 0 {
-            Err(format!("the axes of {name} could not be written").into())
-        } else {
-            Ok(dataset)
-        }
+        self.subgroup = Some(OpenGroup::new(name, group));
+        Ok(())
     }
 }

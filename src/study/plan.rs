@@ -1,5 +1,7 @@
 //! A checked sweep, as one list of units.
 
+use std::cell::LazyCell;
+use std::collections::HashSet;
 use std::ops::Range;
 
 use super::Study;
@@ -77,6 +79,28 @@ impl Plan {
         (planned, unit - planned.units.start)
     }
 
+    /// One line for each failure in a study. A reason that several units of one case share, as
+    /// those do that follow a failed one, is given once.
+    pub fn failures<'a>(
+        &self,
+        planned: &Planned,
+        reason_of: impl Fn(usize) -> Option<&'a str>,
+    ) -> Vec<String> {
+        let cases = LazyCell::new(|| planned.study.cases());
+        let mut given = HashSet::new();
+        let mut lines = Vec::new();
+        for (within, unit) in planned.units.clone().enumerate() {
+            let Some(reason) = reason_of(unit) else {
+                continue;
+            };
+            let case = cases.partition_point(|case| case.units.end <= within);
+            if cases.is_empty() || given.insert((case, reason)) {
+                lines.push(format!("{}: {reason}", self.label(unit)));
+            }
+        }
+        lines
+    }
+
     pub fn check_memory(&self, available: f64) -> Result<()> {
         let Some(unit) = self.units.iter().position(|unit| unit.memory > available) else {
             return Ok(());
@@ -98,6 +122,12 @@ impl Plan {
 impl Workload for Plan {
     fn units(&self) -> &[Unit] {
         &self.units
+    }
+
+    fn needs(&self, unit: usize) -> Vec<usize> {
+        let (planned, within) = self.find(unit);
+        let needs = planned.study.needs(within).into_iter();
+        needs.map(|needed| planned.units.start + needed).collect()
     }
 
     fn label(&self, unit: usize) -> String {
