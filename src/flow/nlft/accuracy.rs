@@ -1,0 +1,104 @@
+//! What a tolerance asks of each stage, and why the solver may decline a case.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+/// The forward and the inverse extrapolation each aim at this share of the tolerance.
+const STAGE_SHARE: f64 = 0.4;
+
+/// Waves below this share of the tolerance are dropped. A time is reached in under ten hops, and
+/// each may drop as much again.
+const FAINT_SHARE: f64 = 0.01;
+
+/// `tolerance` promises an error of at most this many times itself.
+const PROMISE: f64 = 10.0;
+
+/// The sizes that decide what is negligible in a case.
+#[derive(Clone, Copy)]
+pub struct Accuracy {
+    pub tolerance: f64,
+    /// The largest |k| at t = 1.
+    pub curvature: f64,
+    /// The largest |B/A|, which is |κ|.
+    pub reflection: f64,
+    /// The wavenumber of the datum's shortest full-sized waves.
+    pub wavenumber: f64,
+    /// The relative error that rounding leaves in the reflection.
+    pub noise: f64,
+}
+
+impl Accuracy {
+    /// The relative error of k that rounding alone makes.
+    pub fn rounding(&self) -> f64 {
+        self.noise * self.reflection.max(1.0)
+    }
+
+    /// The relative error at which an extrapolation stops.
+    pub fn target(&self) -> f64 {
+        (STAGE_SHARE * self.tolerance).max(self.rounding())
+    }
+
+    /// A wave of k, or of the kernel, that is smaller than this is dropped.
+    pub fn faint_curvature(&self) -> f64 {
+        (FAINT_SHARE * self.tolerance).max(self.rounding()) * self.curvature
+    }
+
+    /// The same for the reflection. A band of wavenumbers may focus, and then adds up.
+    pub fn faint_reflection(&self) -> f64 {
+        let focused = FAINT_SHARE * self.tolerance * self.curvature / self.wavenumber;
+        focused.max(self.noise * self.reflection)
+    }
+
+    /// The error that no extrapolation sees: that of rounding, and of what was dropped.
+    pub fn unseen_error(&self) -> f64 {
+        self.faint_curvature() / self.curvature
+    }
+
+    /// Declines a result whose estimated error breaks the tolerance's promise.
+    pub fn accept(&self, error: f64) -> Result<(), Refusal> {
+        match error <= PROMISE * self.tolerance {
+            true => Ok(()),
+            false => Err(Refusal::Inaccurate { error }),
+        }
+    }
+}
+
+/// Why inverse scattering cannot be trusted with a case.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Refusal {
+    /// A has this many zeros in the unit disc.
+    Zeros(usize),
+    /// A comes so near to zero on the unit circle that no grid within the limit resolves it.
+    NearZero,
+    /// Peeling the datum's own transform missed the datum by this share of its size.
+    RoundTrip { error: f64 },
+    /// The extrapolation, or rounding, leaves this relative error.
+    Inaccurate { error: f64 },
+}
+
+impl fmt::Display for Refusal {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Zeros(count) => write!(
+                out,
+                "the datum holds solitons or breathers (the winding number of its transform is \
+                 {count}, not 0), so inverse scattering would give a wrong field"
+            ),
+            Self::NearZero => write!(
+                out,
+                "the datum is so close to holding a breather that inverse scattering cannot be \
+                 certified (its transform nearly has a zero on the unit circle)"
+            ),
+            Self::RoundTrip { error } => write!(
+                out,
+                "inverse scattering cannot be certified, as its round trip misses the datum by \
+                 {error:.1e} of its size"
+            ),
+            Self::Inaccurate { error } => write!(
+                out,
+                "inverse scattering cannot meet this tolerance, as its error stays at {error:.1e}"
+            ),
+        }
+    }
+}

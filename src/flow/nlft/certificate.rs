@@ -1,0 +1,81 @@
+//! The proof that a sequence may be peeled.
+//!
+//! Peeling is stable only if A has no zeros in the unit disc, that is, if the datum holds no
+//! soliton or breather. With zeros it returns a smooth field that is wrong.
+
+use std::f64::consts::{PI, TAU};
+
+use num_complex::Complex64;
+
+use super::accuracy::Refusal;
+use super::transform::plans::{real_spectrum, transform_size};
+use super::transform::{self, Polynomials};
+use crate::numeric::max_abs;
+
+/// A grid on the circle may always grow to this many points, which take 0.1 s and 100 MB.
+const AFFORDABLE_POINTS: usize = 1 << 22;
+
+/// A bound on the rounding of A's values, relative to Σ|aₙ|. An FFT's is ε log₂ N.
+const ROUNDING: f64 = 64.0 * f64::EPSILON;
+
+/// The sizes `first`, twice that, and so on, as far as a grid on the circle may grow.
+pub fn circle_sizes(first: usize) -> impl Iterator<Item = usize> {
+    let most = AFFORDABLE_POINTS.max(4 * first);
+    std::iter::successors(Some(first), |size| Some(2 * size)).take_while(move |&size| size <= most)
+}
+
+/// The winding number of A round the unit circle, which counts its zeros in the disc. `values` are
+/// A's on the upper half of an even grid. The answer is `None` unless that grid is fine enough.
+///
+/// Between neighbours δ apart, A stays within δ²/8 · Σn²|aₙ| of their chord. If every chord is
+/// further than that from 0, then A winds as the chords do.
+pub fn winding_number(a: &[f64], values: &[Complex64]) -> Option<usize> {
+    let step = TAU / (2 * (values.len() - 1)) as f64;
+    let term = |(n, a): (usize, &f64)| a.abs() * ((n as f64 * step).powi(2) / 8.0 + ROUNDING);
+    let deviation: f64 = a.iter().enumerate().map(term).sum();
+    let mut angle = 0.0;
+    for chord in values.windows(2) {
+        let nearer_end = chord[0].norm_sqr().min(chord[1].norm_sqr()).sqrt();
+        let clearance = nearer_end - 0.5 * (chord[1] - chord[0]).norm_sqr().sqrt();
+        if clearance.is_nan() || clearance <= deviation {
+            return None;
+        }
+        angle += (chord[1] * chord[0].conj()).arg();
+    }
+    // The lower half of the circle winds as much again.
+    Some((angle / PI).round().abs() as usize)
+}
+
+/// Shows that A has no zeros in the unit disc.
+pub fn check_zeros(a: &[f64]) -> Result<(), Refusal> {
+    let mut sizes = circle_sizes(transform_size(a.len()));
+    match sizes.find_map(|size| winding_number(a, &real_spectrum(a, size))) {
+        Some(0) => Ok(()),
+        Some(zeros) => Err(Refusal::Zeros(zeros)),
+        None => Err(Refusal::NearZero),
+    }
+}
+
+/// The largest difference between two sequences, relative to the first one's largest term.
+fn distance(first: &[f64], second: &[f64]) -> f64 {
+    let differences = first
+        .iter()
+        .zip(second)
+        .map(|(first, second)| first - second);
+    max_abs(differences) / max_abs(first.iter().copied()).max(f64::MIN_POSITIVE)
+}
+
+fn check_round_trip(error: f64, limit: f64) -> Result<f64, Refusal> {
+    match error <= limit {
+        true => Ok(error),
+        false => Err(Refusal::RoundTrip { error }),
+    }
+}
+
+/// Certifies a sequence: its A has no zeros, and peeling its transform gives it back to within
+/// `limit`. Returns the error of that round trip.
+pub fn certify(sequence: &[f64], limit: f64) -> Result<f64, Refusal> {
+    let Polynomials { a, b } = transform::scatter(sequence);
+    check_zeros(&a)?;
+    check_round_trip(distance(sequence, &transform::peel(&a, &b)), limit)
+}

@@ -1,0 +1,179 @@
+//! From the kernel at one time to k: a peel at each of several spacings, extrapolated to zero.
+
+use super::accuracy::Accuracy;
+use super::extrapolation::{Extrapolant, extrapolate, refinement, weighted_sum};
+use super::kernel::{Kernel, Reflection};
+use super::samples::{FADE_SPREAD, STENCIL, Samples, WIDEST_TURN, tabulate};
+use super::transform::{self, plans::transform_size};
+use crate::numeric::max_abs;
+
+/// Refinement gives up after this many levels, at a spacing 256 times finer than the first.
+const MOST_LEVELS: usize = 19;
+
+/// Refinement also gives up when an error below `SETTLED` has not halved in this many levels. It
+/// is then rounding, since each level should gain a factor of at least 1.44.
+const PATIENCE: usize = 3;
+const SETTLED: f64 = 1e-4;
+
+/// k trails to the left of F. The first search for its end goes this far, in units of the inverse
+/// of F's band. Fitted: it is enough for the paper's solution at a tolerance of 1e-6.
+const FIRST_TRAIL: f64 = 400.0;
+
+/// Values of k, and the estimate of their error relative to the largest |k|.
+pub struct Recovered<T> {
+    pub k: T,
+    pub error: f64,
+}
+
+/// The nodes that all levels share.
+struct Peeling<'a> {
+    reflection: Reflection,
+    /// Peeling starts here, as F is faint further right, and goes on to `left`.
+    right: f64,
+    left: f64,
+    accuracy: &'a Accuracy,
+}
+
+impl<'a> Peeling<'a> {
+    fn new(kernel: &Kernel, wanted: [f64; 2], accuracy: &'a Accuracy) -> Self {
+        let kernel = kernel.cropped(wanted, kernel.t);
+        let stencil = STENCIL as f64 * WIDEST_TURN / kernel.band;
+        let room = (kernel.extent[0] - wanted[0]).max(0.0) + stencil;
+        Self {
+            reflection: kernel.reflection([room, 0.0], accuracy),
+            right: kernel.extent[1],
+            left: wanted[0].min(kernel.extent[1]),
+            accuracy,
+        }
+    }
+
+    /// k by the discrete transform of one level, whose B/A has the coefficients hF/2.
+    fn level(&self, level: usize) -> Samples {
+        let reflection = &self.reflection;
+        let cell = refinement(0) as f64 * WIDEST_TURN / reflection.band();
+        let cells = transform_size((reflection.period / cell).ceil() as usize);
+        let kernel = reflection.samples(cells * refinement(level));
+        let h = kernel.spacing;
+        // All levels start at one node, with room for a stencil on both sides.
+        let cell = reflection.period / cells as f64;
+        let margin = (STENCIL / 2 / refinement(0)) as f64;
+        let skipped = ((reflection.right - self.right) / cell - margin).max(0.0) as usize;
+        let first = skipped * refinement(level);
+        let end = ((reflection.right - self.left) / h) as usize + STENCIL / 2 + 2;
+        let mut series = kernel.values;
+        series.resize(end.max(first + 1), 0.0);
+        series.iter_mut().for_each(|term| *term *= 0.5 * h);
+        let sequence = transform::peel(&[1.0], &series[first..]);
+        Samples {
+            right: reflection.right - skipped as f64 * cell,
+            spacing: h,
+            values: tabulate(sequence.len(), |n| 2.0 * sequence[n].atan() / h),
+        }
+    }
+
+    /// Refines until the values that `probe` takes from each level have converged. `keep` is given
+    /// each level in turn. Returns the combination, with its relative error, and the probed values.
+    fn converge(
+        &self,
+        mut probe: impl FnMut(usize, Samples) -> Vec<f64>,
+    ) -> (Extrapolant, Vec<f64>) {
+        let mut probed: Vec<Vec<f64>> = Vec::new();
+        let mut errors = Vec::new();
+        loop {
+            let k = self.level(probed.len());
+            let scale = k.largest().max(self.accuracy.curvature);
+            probed.push(probe(probed.len(), k));
+            let sum = |weights: &[f64]| weighted_sum(weights, probed.iter().map(Vec::as_slice));
+            let best = extrapolate(probed.len(), |weights| max_abs(sum(weights)) / scale);
+            let earlier = errors
+                .len()
+                .checked_sub(PATIENCE)
+                .map(|level| errors[level]);
+            let is_stuck = earlier.is_some_and(|error| error < SETTLED && best.error > 0.5 * error);
+            if best.error <= self.accuracy.target() || is_stuck || probed.len() == MOST_LEVELS {
+                let values = sum(&best.weights);
+                return (best, values);
+            }
+            errors.push(best.error);
+        }
+    }
+}
+
+/// k at `points`, at the kernel's time.
+pub fn at_points(kernel: &Kernel, points: &[f64], accuracy: &Accuracy) -> Recovered<Vec<f64>> {
+    let peeling = Peeling::new(kernel, bounds(points), accuracy);
+    // Values at a few points may agree by chance, so the nodes of level 0 are compared as well.
+    let mut shared_nodes = None;
+    let (best, mut k) = peeling.converge(|level, k| {
+        let mut values = k.at(points.len(), |point| points[point]);
+        let count = *shared_nodes.get_or_insert(inner_nodes(&k).div_ceil(refinement(0)));
+        values.extend(k.values.iter().step_by(refinement(level)).take(count));
+        values
+    });
+    k.truncate(points.len());
+    Recovered {
+        k,
+        error: best.error,
+    }
+}
+
+/// The least and the greatest of some numbers.
+pub fn bounds(points: &[f64]) -> [f64; 2] {
+    let least = points.iter().copied().fold(f64::INFINITY, f64::min);
+    let greatest = points.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    [least, greatest]
+}
+
+/// How many of a level's nodes are not just there to fill the last stencil.
+fn inner_nodes(k: &Samples) -> usize {
+    k.values.len().saturating_sub(STENCIL / 2 + 1).max(1)
+}
+
+/// k from the right end down to `wanted[0]`, on the nodes of the finest level.
+fn down_to(kernel: &Kernel, wanted: [f64; 2], accuracy: &Accuracy) -> Recovered<Samples> {
+    let on_nodes_of = |level: usize, k: &Samples, target: usize, count: usize| {
+        let ratio = refinement(level) as f64 / refinement(target) as f64;
+        k.between_nodes(count, |node| node as f64 * ratio)
+    };
+    let mut levels: Vec<Samples> = Vec::new();
+    // The levels are compared midway between the nodes of level 0, so that the estimate includes
+    // the error of interpolating each.
+    let (best, _) = Peeling::new(kernel, wanted, accuracy).converge(|level, k| {
+        levels.push(k);
+        let ratio = refinement(level) as f64 / refinement(0) as f64;
+        levels[level].between_nodes(inner_nodes(&levels[0]), |node| (node as f64 + 0.5) * ratio)
+    });
+    let finest = levels.len() - 1;
+    let mut k = levels[finest].with_values(vec![0.0; inner_nodes(&levels[finest])]);
+    for (level, (samples, weight)) in levels.into_iter().zip(best.weights).enumerate() {
+        if weight != 0.0 {
+            let terms = on_nodes_of(level, &samples, finest, k.values.len());
+            for (sum, term) in k.values.iter_mut().zip(terms) {
+                *sum += weight * term;
+            }
+        }
+    }
+    Recovered {
+        k,
+        error: best.error,
+    }
+}
+
+/// The whole of k at the kernel's time, which is zero at both ends. `domain` holds the solution:
+/// k is not sought further left, and strays further right are dropped.
+pub fn whole(kernel: &Kernel, domain: [f64; 2], accuracy: &Accuracy) -> Recovered<Samples> {
+    let fade = FADE_SPREAD / kernel.band;
+    let mut trail = FIRST_TRAIL / kernel.band;
+    loop {
+        let left = (kernel.extent[0] - trail).max(domain[0]);
+        let Recovered { k, error } = down_to(kernel, [left - fade, domain[1]], accuracy);
+        let end = k.values.iter().rev().take((fade / k.spacing) as usize);
+        let negligible = accuracy.faint_curvature().max(error * accuracy.curvature);
+        if max_abs(end.copied()) <= negligible || left == domain[0] {
+            let margin = STENCIL as f64 * k.spacing;
+            let k = k.faded([left, k.right], [fade, margin]);
+            return Recovered { k, error };
+        }
+        trail *= 3.0;
+    }
+}

@@ -1,0 +1,258 @@
+//! The scattering data, and how they move in time.
+//!
+//! The reflection r(ξ) is B/A in the limit of zero spacing. The kernel F(s) is its Fourier
+//! transform, r = ½∫F e^{iξs} ds, and is k itself when k is small. Two facts make it useful.
+//!
+//! - F obeys the linear equation F_t = −F_sss, so r only turns, by exp(−iξ³t). As t falls, a wave
+//!   of F moves to the right at the speed 3ξ².
+//! - k(s) depends only on F to the right of s.
+//!
+//! So k near the origin needs only the part of F that can get there, which is soon small.
+
+use std::f64::consts::{PI, TAU};
+
+use num_complex::Complex64;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::accuracy::Accuracy;
+use super::samples::{FADE_SPREAD, Samples};
+use super::transform::plans::{real_signal, real_spectrum, transform_size};
+
+/// A kernel's nodes hold this many times its highest wavenumber, which leaves room for a fade.
+const OVERSAMPLING: f64 = 1.5;
+
+/// Beside travelling, F spreads both ways by this many times (3Δt)^⅓. Derived: Ai(13) < 1e-14.
+const AIRY_SPREAD: f64 = 13.0;
+
+/// The fades of a long kernel take this share of its length, so that they hardly widen its band.
+const LONG_FADE: f64 = 1.0 / 32.0;
+
+/// A thread turns at least this many modes at once.
+const LEAST_SHARED: usize = 1 << 12;
+
+/// r(ξ) exp(−iξ · right) at ξ = 2πm/period, for m = 0, 1, …. Higher modes are zero. It stands
+/// for a kernel that lies between s = right − period and s = right.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Reflection {
+    pub t: f64,
+    pub right: f64,
+    pub period: f64,
+    pub modes: Vec<Complex64>,
+}
+
+impl Reflection {
+    pub fn wavenumber(&self, mode: usize) -> f64 {
+        TAU * mode as f64 / self.period
+    }
+
+    /// A bound on the wavenumbers.
+    pub fn band(&self) -> f64 {
+        self.wavenumber(self.modes.len())
+    }
+
+    /// The number of modes up to the last that is larger than `level`, and at least one.
+    fn count_above(&self, level: f64) -> usize {
+        let is_larger = |mode: &Complex64| mode.norm_sqr() > level * level;
+        self.modes.iter().rposition(is_larger).unwrap_or(0) + 1
+    }
+
+    /// Without the highest modes, as far as they are below `level`.
+    pub fn trimmed(mut self, level: f64) -> Self {
+        self.modes.truncate(self.count_above(level));
+        self.modes.shrink_to_fit();
+        self
+    }
+
+    /// The wavenumber beyond which the waves are *strays*: so small that their square is faint.
+    /// A stray changes k only where it is itself, and may be dropped once it has passed.
+    pub fn stray_wavenumber(&self, accuracy: &Accuracy) -> f64 {
+        let level = (accuracy.faint_reflection() * accuracy.reflection.min(1.0)).sqrt();
+        self.wavenumber(self.count_above(level))
+    }
+
+    /// The reflection at another time. The period must have room for the kernel to move.
+    fn advanced(mut self, t: f64) -> Self {
+        // ξ³Δt reaches 1e7 radians. In whole turns it is m³ times a constant, and that product is
+        // taken modulo 1 in fixed point, so it is not rounded.
+        let turns = self.wavenumber(1).powi(3) * (self.t - t) / TAU;
+        let fixed_point = (turns.abs().fract() * 2.0_f64.powi(128)) as u128;
+        let radians_per_unit = turns.signum() * TAU / 2.0_f64.powi(64);
+        let turn = |(part, modes): (usize, &mut [Complex64])| {
+            for (m, mode) in (part * LEAST_SHARED..).zip(modes) {
+                let phase = fixed_point.wrapping_mul((m as u128).pow(3));
+                *mode *= Complex64::cis(radians_per_unit * ((phase >> 64) as i64) as f64);
+            }
+        };
+        if self.modes.len() <= LEAST_SHARED {
+            turn((0, &mut self.modes));
+        } else {
+            self.modes
+                .par_chunks_mut(LEAST_SHARED)
+                .enumerate()
+                .for_each(turn);
+        }
+        Self { t, ..self }
+    }
+
+    /// F at `count` nodes of the period. The count is even, and at least twice that of the modes.
+    pub fn samples(&self, count: usize) -> Samples {
+        let mut values = real_signal(&self.modes, count);
+        let scale = 2.0 / self.period;
+        values.iter_mut().for_each(|value| *value *= scale);
+        Samples {
+            right: self.right,
+            spacing: self.period / count as f64,
+            values,
+        }
+    }
+
+    /// From F at the first nodes of a period of `count`, and zero at the others.
+    pub fn of_samples(t: f64, samples: &Samples, count: usize) -> Self {
+        let mut modes = real_spectrum(&samples.values, count);
+        modes.pop();
+        let scale = 0.5 * samples.spacing;
+        modes.iter_mut().for_each(|mode| *mode *= scale);
+        Self {
+            t,
+            right: samples.right,
+            period: count as f64 * samples.spacing,
+            modes,
+        }
+    }
+
+    /// The same kernel in a period `factor` times as long.
+    pub fn lengthened(self, factor: usize) -> Self {
+        if factor == 1 {
+            return self;
+        }
+        let count = transform_size(2 * self.modes.len() + 2);
+        Self::of_samples(self.t, &self.samples(count), count * factor)
+    }
+
+    /// The kernel, whose waves beyond `stray_wavenumber` count as strays.
+    pub fn kernel(&self, stray_wavenumber: f64, accuracy: &Accuracy) -> Kernel {
+        let count = transform_size((2.0 * OVERSAMPLING * self.modes.len() as f64) as usize);
+        let samples = self.samples(count);
+        let faint = accuracy.faint_curvature();
+        let middle = self.right - 0.5 * self.period;
+        let extent = samples.extent(faint).unwrap_or([middle; 2]);
+        let mut front = extent[1];
+        if self.band() > OVERSAMPLING * stray_wavenumber {
+            let slow = self.low_passed(stray_wavenumber).samples(count);
+            front = front.min(slow.extent(faint).map_or(extent[0], |extent| extent[1]));
+        }
+        Kernel {
+            t: self.t,
+            samples,
+            band: self.band(),
+            stray_wavenumber,
+            extent,
+            front,
+        }
+    }
+
+    /// Whole below `wavenumber`, and fading to nothing at twice that.
+    fn low_passed(&self, wavenumber: f64) -> Self {
+        let spectrum = |part: fn(&Complex64) -> f64| Samples {
+            right: 0.0,
+            spacing: self.wavenumber(1),
+            values: self.modes.iter().map(part).collect(),
+        };
+        let fade = |part| spectrum(part).faded([-wavenumber, 0.0], [wavenumber, 0.0]);
+        let real = fade(|mode| mode.re).values;
+        let imaginary = fade(|mode| mode.im).values;
+        let modes = real.into_iter().zip(imaginary).take(self.modes.len());
+        Self {
+            modes: modes.map(|(re, im)| Complex64::new(re, im)).collect(),
+            ..*self
+        }
+    }
+}
+
+/// F(s) at one time, or the part of it that is still needed.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Kernel {
+    pub t: f64,
+    samples: Samples,
+    /// A bound on the wavenumbers.
+    pub band: f64,
+    stray_wavenumber: f64,
+    /// The least and greatest s at which F is more than faint.
+    pub extent: [f64; 2],
+    /// The greatest such s, strays apart.
+    pub front: f64,
+}
+
+/// How far to the right a wave of this wavenumber goes while t falls by `span`.
+fn travel(wavenumber: f64, span: f64) -> f64 {
+    3.0 * wavenumber * wavenumber * span
+}
+
+fn spread(span: f64) -> f64 {
+    AIRY_SPREAD * (3.0 * span.abs()).cbrt()
+}
+
+impl Kernel {
+    pub fn has_strays(&self) -> bool {
+        self.band > OVERSAMPLING * self.stray_wavenumber
+    }
+
+    /// The shortest fade that the nodes can hold.
+    fn shortest_fade(&self) -> f64 {
+        FADE_SPREAD / (PI / self.samples.spacing - self.band)
+    }
+
+    /// The part that decides k on `wanted`, from now down to the time `t`.
+    pub fn cropped(&self, wanted: [f64; 2], t: f64) -> Self {
+        let span = self.t - t;
+        let source = wanted[0] - travel(self.band, span) - spread(span);
+        let right = self.extent[1].min(self.front.max(wanted[1] + spread(span)));
+        let kept = [source.max(self.extent[0]).min(right), right];
+        let fade = self.shortest_fade().max(LONG_FADE * (kept[1] - kept[0]));
+        // A fade through strays must not spread them to the wavenumbers of the other waves.
+        let right_fade = match right < self.extent[1] {
+            true => fade.max(2.0 * FADE_SPREAD / self.stray_wavenumber),
+            false => fade,
+        };
+        let samples = self.samples.faded(kept, [fade, right_fade]);
+        let is_cut = kept[0] > self.extent[0] || kept[1] < self.extent[1];
+        Self {
+            band: self.band + if is_cut { FADE_SPREAD / fade } else { 0.0 },
+            extent: [
+                self.extent[0].max(samples.left()),
+                self.extent[1].min(samples.right),
+            ],
+            samples,
+            ..*self
+        }
+    }
+
+    /// The reflection, in a period with this much more room to the left and to the right.
+    pub fn reflection(&self, room: [f64; 2], accuracy: &Accuracy) -> Reflection {
+        let spacing = self.samples.spacing;
+        let [left_nodes, right_nodes] = room.map(|length| (length / spacing).ceil() as usize);
+        let mut values = vec![0.0; right_nodes];
+        values.extend(&self.samples.values);
+        let count = transform_size(values.len() + left_nodes);
+        let padded = Samples {
+            right: self.samples.right + right_nodes as f64 * spacing,
+            spacing,
+            values,
+        };
+        let mut reflection = Reflection::of_samples(self.t, &padded, count);
+        let held = (self.band / reflection.wavenumber(1)) as usize + 1;
+        reflection.modes.truncate(held);
+        reflection.trimmed(accuracy.faint_reflection())
+    }
+
+    /// The kernel at another time, earlier or later.
+    pub fn at(&self, t: f64, accuracy: &Accuracy) -> Self {
+        let span = self.t - t;
+        let moves = [-span, span].map(|span| travel(self.band, span).max(0.0));
+        let reflection = self.reflection(moves.map(|length| length + spread(span)), accuracy);
+        reflection
+            .advanced(t)
+            .kernel(self.stray_wavenumber, accuracy)
+    }
+}
