@@ -1,6 +1,7 @@
 //! `cornerflow doctor`
 
 use super::say;
+use crate::cluster::slurm::suitable_plugin;
 use crate::cluster::{Allocation, Rank, World, mpi_version};
 use crate::command_error::Result;
 use crate::readable;
@@ -13,48 +14,57 @@ pub fn doctor() -> Result<()> {
         return Ok(());
     }
     let allocation = Allocation::new(ranks, None);
-    let slurm = std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default())
-        .map(|folder| folder.join("sbatch"))
-        .find(|path| path.is_file());
+    say(format!("{}\n", facts(&allocation)))?;
+    say(rank_table(&allocation))?;
+    for warning in allocation.warnings() {
+        say(format!("warning: {warning}"))?;
+    }
+    Ok(())
+}
+
+fn facts(allocation: &Allocation) -> String {
     let facts = [
         ("cornerflow", env!("CARGO_PKG_VERSION").into()),
         ("MPI", mpi_version()),
         ("HDF5", hdf5_version()),
-        (
-            "Slurm",
-            slurm.map_or("no sbatch on the path".into(), |path| {
-                path.display().to_string()
-            }),
-        ),
-        ("allocation", allocation.description()),
+        ("Slurm", sbatch_path()),
+        // Batch scripts read this row.
+        ("srun --mpi", suitable_plugin().into()),
+        ("layout", allocation.description()),
     ];
-    say(readable::table(&facts.map(|(name, fact)| vec![name.into(), fact]), "") + "\n")?;
-    let mut rows = vec![
-        [
-            "rank",
-            "host",
-            "threads",
-            "allowed CPUs",
-            "vector instructions",
-            "free memory",
-        ]
-        .map(String::from)
-        .to_vec(),
+    readable::table(&facts.map(|(name, fact)| vec![name.into(), fact]), "")
+}
+
+fn sbatch_path() -> String {
+    let folders = std::env::var_os("PATH").unwrap_or_default();
+    let found = std::env::split_paths(&folders)
+        .map(|folder| folder.join("sbatch"))
+        .find(|path| path.is_file());
+    match found {
+        Some(path) => path.display().to_string(),
+        None => "no sbatch on the path".into(),
+    }
+}
+
+fn rank_table(allocation: &Allocation) -> String {
+    let titles = [
+        "rank",
+        "host",
+        "threads",
+        "allowed CPUs",
+        "vector instructions",
+        "free memory",
     ];
-    for (index, (rank, threads)) in allocation.ranks.iter().zip(&allocation.threads).enumerate() {
-        let (host, instructions) = (rank.host.clone(), rank.instructions.clone());
+    let mut rows = vec![titles.map(String::from).to_vec()];
+    for (index, rank) in allocation.ranks.iter().enumerate() {
         rows.push(vec![
             index.to_string(),
-            host,
-            threads.to_string(),
+            rank.host.clone(),
+            allocation.threads[index].to_string(),
             rank.cpu_list(),
-            instructions,
+            rank.instructions.clone(),
             readable::bytes(rank.memory),
         ]);
     }
-    say(readable::table(&rows, ""))?;
-    allocation
-        .warnings()
-        .iter()
-        .try_for_each(|warning| say(format!("warning: {warning}")))
+    readable::table(&rows, "")
 }

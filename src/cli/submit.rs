@@ -1,28 +1,33 @@
 //! `cornerflow submit`
 
-use std::io::Write;
+use std::fs::{self, File};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::value_parser;
-use tracing::info;
+use tracing::{info, warn};
 
 use super::{SweepOptions, parse_duration, say};
-use crate::cluster::slurm::{self, Script};
+use crate::cluster::slurm::{self, MemoryNeed, SbatchOption, Script, Submission, UserOptions};
 use crate::command_error::{CommandError, Result};
 use crate::engine::destination;
 use crate::study::Plan;
+use crate::work::Workload;
 
-/// Slurm's default `max_script_size`.
+/// Slurm's default `max_script_size`, rounded down.
 const LARGEST_SCRIPT: usize = 4_000_000;
+/// Far more bytes than any site's `module load` lines take.
+const LARGEST_SITE_FILE: u64 = 100_000;
 
 #[derive(clap::Args)]
 pub struct Options {
     #[command(flatten)]
     common: SweepOptions,
     /// Nodes to ask for. They are taken whole, unless --threads or --ranks-per-node is given
-    #[arg(long, value_name = "N", default_value = "1", value_parser = value_parser!(u32).range(1..))]
-    nodes: u32,
+    /// [default: 1]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
+    nodes: Option<u32>,
     /// MPI ranks on each node [default: 1]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
     ranks_per_node: Option<u32>,
@@ -38,9 +43,9 @@ pub struct Options {
     /// A file of the site's shell lines, such as `module load`, to run first
     #[arg(long, value_name = "FILE")]
     site: Option<PathBuf>,
-    /// srun's --mpi plugin
-    #[arg(long, default_value = if cfg!(feature = "mpi") { "pmix" } else { "none" }, value_parser = plain_word)]
-    mpi: String,
+    /// srun's --mpi plugin [default: none for one rank, else the one that `doctor` shows]
+    #[arg(long, value_parser = plain_word)]
+    mpi: Option<String>,
     /// How many times the job may requeue itself at its time limit
     #[arg(long, value_name = "N", default_value = "20")]
     requeues: usize,
@@ -56,157 +61,236 @@ pub struct Options {
 }
 
 fn job_time(text: &str) -> Result<Duration, String> {
-    let time = slurm::parse_time(text).map_or_else(|| parse_duration(text), Ok)?;
+    let time = match slurm::parse_time(text) {
+        Some(time) => time,
+        None => parse_duration(text)?,
+    };
     if time.is_zero() {
-        Err("a job needs some time, such as 4h".into())
-    } else {
-        Ok(time)
+        return Err("a job needs some time, such as 4h".into());
     }
+    Ok(time)
 }
 
+/// A value that means the same on an `#SBATCH` line as on a command line.
 fn plain_word(text: &str) -> Result<String, &'static str> {
-    let is_plain = !text.is_empty()
-        && text
-            .chars()
-            .all(|c| c.is_ascii_alphanumeric() || "_-.,:@+/".contains(c));
-    if is_plain {
-        Ok(text.into())
-    } else {
-        Err("use letters, digits and _-.,:@+/ only")
+    let is_plain = |c: char| c.is_ascii_alphanumeric() || "_-.,:@+/".contains(c);
+    if text.is_empty() || !text.chars().all(is_plain) {
+        return Err("use letters, digits and _-.,:@+/ only");
+    }
+    Ok(text.into())
+}
+
+impl Options {
+    fn has_several_ranks(&self) -> bool {
+        self.nodes > Some(1) || self.ranks_per_node > Some(1)
+    }
+
+    /// None when the job takes whole nodes.
+    fn cpus_per_rank(&self) -> Option<u16> {
+        self.common.threads.or(self.ranks_per_node.and(Some(1)))
+    }
+
+    /// The options of sbatch that the user's own flags stand for, as in "nodes=2".
+    fn typed_directives(&self) -> Vec<String> {
+        let values = [
+            ("nodes", self.nodes.map(|nodes| nodes.to_string())),
+            (
+                "ntasks-per-node",
+                self.ranks_per_node.map(|ranks| ranks.to_string()),
+            ),
+            (
+                "cpus-per-task",
+                self.common.threads.map(|cpus| cpus.to_string()),
+            ),
+            ("time", self.time.map(slurm::format_time)),
+            ("partition", self.partition.clone()),
+            ("account", self.account.clone()),
+        ];
+        values
+            .into_iter()
+            .filter_map(|(name, value)| Some(format!("{name}={}", value?)))
+            .collect()
+    }
+
+    /// What stands in for the flags that the user left out.
+    fn default_directives(&self) -> Vec<String> {
+        let mut directives = vec!["job-name=cornerflow"];
+        if self.nodes.is_none() {
+            directives.push("nodes=1");
+        }
+        if self.ranks_per_node.is_none() {
+            directives.push("ntasks-per-node=1");
+        }
+        if self.cpus_per_rank().is_none() {
+            directives.push("exclusive");
+        } else if self.common.threads.is_none() {
+            directives.push("cpus-per-task=1");
+        }
+        directives.into_iter().map(String::from).collect()
+    }
+
+    /// What the user typed goes on sbatch's command line too, where no variable can override it.
+    fn sbatch_arguments(&self) -> Vec<String> {
+        let typed = self.typed_directives();
+        let mut arguments: Vec<String> = typed.iter().map(|word| format!("--{word}")).collect();
+        if self.wait {
+            arguments.push("--wait".into());
+        }
+        arguments.extend_from_slice(&self.sbatch);
+        arguments
+    }
+
+    /// The job's own command line. The sweep comes on its standard input.
+    fn run_arguments(&self, output: &Path) -> Result<Vec<String>> {
+        let common = &self.common;
+        let interval = humantime::format_duration(common.checkpoint_every);
+        let mut arguments = vec!["run".into(), "-".into()];
+        arguments.extend(["-o".into(), absolute(output)?]);
+        arguments.extend(["--requeues".into(), self.requeues.to_string()]);
+        arguments.extend(["--checkpoint-every".into(), interval.to_string()]);
+        if let Some(threads) = common.threads {
+            arguments.extend(["--threads".into(), threads.to_string()]);
+        }
+        if common.overwrite {
+            arguments.push("--overwrite".into());
+        }
+        Ok(arguments)
+    }
+
+    fn site_lines(&self) -> Result<String> {
+        let Some(path) = &self.site else {
+            return Ok(String::new());
+        };
+        crate::sweep::read_text(path, LARGEST_SITE_FILE)
+            .map_err(|why| CommandError::at(path.display(), why))
+    }
+
+    /// None leaves the choice to the job, since sbatch's own options may yet add ranks.
+    fn plugin(&self) -> Result<Option<String>> {
+        let suitable = self.has_several_ranks().then(slurm::suitable_plugin);
+        let Some(plugin) = self.mpi.as_deref().or(suitable) else {
+            return Ok(None);
+        };
+        slurm::check_plugin(plugin)?;
+        Ok(Some(plugin.into()))
+    }
+
+    /// None if the user has asked for memory, or if the site's default serves.
+    fn memory_directive(&self, plan: &Plan, user: &UserOptions) -> Option<String> {
+        let is_given = |option| user.value(option).is_some();
+        if SbatchOption::MEMORY.iter().any(is_given) {
+            return None;
+        }
+        let unit_bytes = plan.units().iter().map(|unit| unit.memory).collect();
+        let ranks = self.ranks_per_node.unwrap_or(1).into();
+        let need = MemoryNeed::new(unit_bytes, ranks, self.cpus_per_rank().map(u64::from));
+        slurm::memory_directive(&need, user.value(&SbatchOption::PARTITION).as_deref())
+    }
+
+    fn script(&self, plan: &Plan, output: &Path, frozen_sweep: String) -> Result<String> {
+        if !cfg!(feature = "mpi") && self.has_several_ranks() {
+            let message = "this build has no MPI; use one rank with --threads, or build with MPI";
+            return Err(CommandError::at("--nodes", message));
+        }
+        let program = std::env::current_exe()
+            .map_err(|error| CommandError::Failed(format!("cannot find this program: {error}")))?;
+        let site = self.site_lines()?;
+        let user = UserOptions {
+            arguments: &self.sbatch_arguments(),
+            site: &site,
+        };
+        let limit = user.value(&SbatchOption::TIME);
+        let limit = limit.as_deref().and_then(slurm::parse_time);
+
+        let mut directives = self.default_directives();
+        directives.extend(self.typed_directives());
+        directives.extend(self.memory_directive(plan, &user));
+        directives.extend(slurm::notice_directive(limit));
+        let script = Script {
+            directives,
+            site,
+            plugin: self.plugin()?,
+            program: absolute(&program)?,
+            arguments: self.run_arguments(output)?,
+            input: frozen_sweep,
+        };
+        let text = script.text();
+        if text.len() > LARGEST_SCRIPT {
+            let message = "with its files of points it passes Slurm's limit of 4 MB; thin them, \
+                           or use a script from slurm/";
+            return Err(CommandError::at(self.common.sweep.display(), message));
+        }
+        Ok(text)
     }
 }
 
+/// A path as a script can name it from any folder. sbatch refuses a script with a CR in it.
 fn absolute(path: &Path) -> Result<String> {
-    let whole = std::path::absolute(path)
-        .ok()
-        .and_then(|path| path.into_os_string().into_string().ok());
-    whole.filter(|path| !path.contains('\r')).ok_or_else(|| {
-        CommandError::at(
+    let whole = std::path::absolute(path).ok();
+    match whole.as_deref().and_then(Path::to_str) {
+        Some(text) if !text.contains('\r') => Ok(text.into()),
+        _ => Err(CommandError::at(
             path.display(),
             "a script cannot name this path; use a plainer one",
-        )
-    })
+        )),
+    }
 }
 
-fn script(options: &Options, output: &Path, input: String) -> Result<String> {
-    let (common, ranks) = (&options.common, options.ranks_per_node.unwrap_or(1));
-    if !cfg!(feature = "mpi") && (options.nodes > 1 || ranks > 1) {
-        return Err(CommandError::at(
-            "--nodes",
-            "this build has no MPI; use one rank with --threads, or build with MPI",
-        ));
-    }
-    let clock = |time: Duration| {
-        let seconds = time.as_secs().max(1);
-        format!(
-            "{:02}:{:02}:{:02}",
-            seconds / 3600,
-            seconds / 60 % 60,
-            seconds % 60
-        )
-    };
-    let cpus = common.threads.or(options.ranks_per_node.and(Some(1)));
-    let directives = [
-        Some("job-name=cornerflow".into()),
-        Some(format!("nodes={}", options.nodes)),
-        Some(format!("ntasks-per-node={ranks}")),
-        Some(cpus.map_or("exclusive".into(), |cpus| format!("cpus-per-task={cpus}"))),
-        options.time.map(|time| format!("time={}", clock(time))),
-        options
-            .partition
-            .as_ref()
-            .map(|name| format!("partition={name}")),
-        options
-            .account
-            .as_ref()
-            .map(|name| format!("account={name}")),
-    ];
-    let binary = std::env::current_exe()
-        .map_err(|error| CommandError::Failed(format!("cannot find this program: {error}")))?;
-    let mut command = vec![
-        absolute(&binary)?,
-        "run".into(),
-        "-".into(),
-        "-o".into(),
-        absolute(output)?,
-    ];
-    command.extend(["--requeues".into(), options.requeues.to_string()]);
-    command.extend([
-        "--checkpoint-every".into(),
-        humantime::format_duration(common.checkpoint_every).to_string(),
-    ]);
-    command.extend(common.overwrite.then(|| "--overwrite".into()));
-    let site = options.site.as_ref().map(|path| {
-        crate::sweep::read_text(path, 100_000).map_err(|why| CommandError::at(path.display(), why))
-    });
-    let (directives, site) = (
-        directives.into_iter().flatten().collect(),
-        site.transpose()?.unwrap_or_default(),
-    );
-    let text = Script {
-        directives,
-        time: options.time,
-        site,
-        launcher_plugin: options.mpi.clone(),
-        command,
-        input,
-    }
-    .text();
-    if text.len() > LARGEST_SCRIPT {
-        let message = "with its files of points it passes Slurm's limit of 4 MB; thin them, or use a script from slurm/";
-        return Err(CommandError::at(common.sweep.display(), message));
-    }
-    Ok(text)
-}
-
-/// Saves the script beside the output, under a name that holds no other text.
-fn keep(text: &str, output: &str) -> std::io::Result<PathBuf> {
+/// Saves the script beside the output, under the first name that holds no other text.
+fn save_script(text: &str, output: &str) -> io::Result<PathBuf> {
+    let holds_text =
+        |path: &Path| path.is_file() && fs::read(path).is_ok_and(|kept| kept == text.as_bytes());
     let mut path = PathBuf::from(format!("{output}.sbatch"));
-    for attempt in 2.. {
-        match std::fs::File::create_new(&path) {
-            Ok(mut file) => return file.write_all(text.as_bytes()).map(|()| path),
-            Err(error) if error.kind() != std::io::ErrorKind::AlreadyExists => return Err(error),
-            Err(_)
-                if path.is_file()
-                    && std::fs::read(&path).is_ok_and(|kept| kept == text.as_bytes()) =>
-            {
+    for next in 2.. {
+        match File::create_new(&path) {
+            Ok(mut file) => {
+                file.write_all(text.as_bytes())?;
                 break;
             }
-            Err(_) => path = format!("{output}.{attempt}.sbatch").into(),
+            Err(error) if error.kind() != io::ErrorKind::AlreadyExists => return Err(error),
+            Err(_) if holds_text(&path) => break,
+            Err(_) => path = format!("{output}.{next}.sbatch").into(),
         }
     }
     Ok(path)
 }
 
 pub fn submit(options: &Options) -> Result<u8> {
-    let (sweep, output) = (options.common.load()?, options.common.output());
-    Plan::new(&sweep)?;
-    let text = script(options, &output, sweep.source.frozen())?;
-    if options.dry_run {
-        return say(text.trim_end()).map(|()| 0);
-    } else if destination::is_finished(&output, &sweep, options.common.overwrite)? {
-        return say(format!(
-            "{} is finished already, so nothing was submitted.",
-            output.display()
-        ))
-        .map(|()| 0);
+    let common = &options.common;
+    let sweep = common.load()?;
+    let output = common.output();
+    let plan = Plan::new(&sweep)?;
+    if !options.dry_run && destination::is_finished(&output, &sweep, common.overwrite)? {
+        let output = output.display();
+        say(format!(
+            "{output} is finished already, so nothing was submitted."
+        ))?;
+        return Ok(0);
     }
-    let whole = absolute(&output)?;
-    let (script, log) = (
-        keep(&text, &whole).map_err(|error| CommandError::unwritable(&output, error))?,
-        format!("{whole}.log"),
-    );
-    let arguments: Vec<String> = options
-        .wait
-        .then(|| "--wait".into())
-        .into_iter()
-        .chain(options.sbatch.clone())
-        .collect();
-    slurm::submit(&script, &log, &arguments, |id| {
-        say(format!("Submitted batch job {id}")).ok();
-        info!(
-            "its log is {log}; follow it with `cornerflow status {}`",
-            slurm::quoted(&output.to_string_lossy())
+    let text = options.script(&plan, &output, sweep.source.frozen())?;
+    if options.dry_run {
+        say(text.trim_end())?;
+        return Ok(0);
+    }
+    if let (None, Ok(threads)) = (common.threads, std::env::var("RAYON_NUM_THREADS")) {
+        warn!(
+            "RAYON_NUM_THREADS={threads} sets the job's threads, whatever its cores; unset it, or \
+             give --threads"
         );
+    }
+
+    let whole = absolute(&output)?;
+    let script =
+        save_script(&text, &whole).map_err(|error| CommandError::unwritable(&output, error))?;
+    let log = format!("{whole}.log");
+    let submission = Submission {
+        script: &script,
+        log: &log,
+        arguments: &options.sbatch_arguments(),
+    };
+    submission.submit(|id| {
+        say(format!("Submitted batch job {id}")).ok();
+        let output = slurm::quoted(&output.to_string_lossy());
+        info!("its log is {log}; follow it with `cornerflow status {output}`");
     })
 }

@@ -8,17 +8,25 @@ use mpi::environment::Universe;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, Destination, MatchedReceiveVec, Source};
 
+use super::stop::keeping_handlers;
+
+/// A send is tested after a pause that doubles from the first of these to the second.
+const SHORTEST_PAUSE: Duration = Duration::from_micros(20);
+const LONGEST_PAUSE: Duration = Duration::from_millis(2);
+
 pub struct Link {
     world: SimpleCommunicator,
     /// What arrived while a send was waiting.
     early: VecDeque<(usize, Vec<u8>)>,
+    /// Dropping it ends MPI.
     _universe: Universe,
 }
 
 impl Link {
     /// Only the main thread may use it.
     pub fn connect() -> Option<Self> {
-        let (universe, _) = mpi::initialize_with_threading(Threading::Funneled)?;
+        let (universe, _) =
+            keeping_handlers(|| mpi::initialize_with_threading(Threading::Funneled))?;
         Some(Self {
             world: universe.world(),
             early: VecDeque::new(),
@@ -41,6 +49,7 @@ impl Link {
         Some((status.source_rank() as usize, bytes))
     }
 
+    /// The next message and its sender, if one has come.
     pub fn receive(&mut self) -> Option<(usize, Vec<u8>)> {
         self.early
             .pop_front()
@@ -54,7 +63,7 @@ impl Link {
                 .world
                 .process_at_rank(to as i32)
                 .immediate_send(scope, bytes);
-            let mut pause = Duration::from_micros(20);
+            let mut pause = SHORTEST_PAUSE;
             while let Err(pending) = request.test() {
                 request = pending;
                 // Rank 0's sends always end, so it need not hoard what the others send.
@@ -62,7 +71,7 @@ impl Link {
                     self.early.extend(Self::arrival(&self.world));
                 }
                 std::thread::sleep(pause);
-                pause = (2 * pause).min(Duration::from_millis(2));
+                pause = (2 * pause).min(LONGEST_PAUSE);
             }
         });
     }
@@ -72,12 +81,7 @@ impl Link {
     }
 }
 
-pub fn version() -> String {
-    let version = mpi::environment::library_version().unwrap_or_default();
-    version
-        .split([',', '\n', '\0'])
-        .next()
-        .unwrap_or_default()
-        .trim()
-        .into()
+/// All that the library says of itself.
+pub fn description() -> Option<String> {
+    Some(mpi::environment::library_version().unwrap_or_default())
 }

@@ -3,120 +3,142 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
+use rustix::process::{Pid, Resource, getrlimit};
 use serde::{Deserialize, Serialize};
 
-use super::launcher::number;
+use super::launcher::{mpirun_process, number};
 use crate::numeric::simd::instruction_set;
 use crate::readable::count;
+
+/// Slurm's megabyte.
+pub const MEBIBYTE: f64 = 1024.0 * 1024.0;
+/// The variables that may set a rank's threads, strongest first.
+const THREAD_VARIABLES: [&str; 2] = ["RAYON_NUM_THREADS", "SLURM_CPUS_PER_TASK"];
+/// The most that `--threads` accepts. A variable that asks for more is ignored.
+const MOST_THREADS: usize = 4096;
 
 /// One rank, as it sees itself.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Rank {
     pub host: String,
+    /// The vector instructions in use.
     pub instructions: String,
+    /// The CPUs that it may run on.
     pub cpus: Vec<usize>,
     /// The cores' worth of time allowed, which a container can set below `cpus`.
     quota: usize,
-    /// Threads that the environment asks for, and the variable that does.
-    asked: Option<(usize, String)>,
+    /// How many CPUs the mpirun that started it may run on.
+    mpirun_cpus: Option<usize>,
+    asked: Option<AskedThreads>,
     /// Bytes free to this rank's host, or to its job there.
     pub memory: f64,
+}
+
+/// Threads that the environment asks for.
+#[derive(Clone, Serialize, Deserialize)]
+struct AskedThreads {
+    threads: usize,
+    variable: String,
+}
+
+impl AskedThreads {
+    fn by(variable: &str) -> Option<Self> {
+        let threads = number(variable).filter(|threads| (1..=MOST_THREADS).contains(threads))?;
+        let variable = variable.into();
+        Some(Self { threads, variable })
+    }
 }
 
 impl Rank {
     pub fn this() -> Self {
         let quota = std::thread::available_parallelism().map_or(1, usize::from);
-        let asking = |variable: &str| {
-            Some((
-                number(variable).filter(|n| (1..=4096).contains(n))?,
-                variable.into(),
-            ))
-        };
+        let host_name = rustix::system::uname().nodename().to_string_lossy().into();
+        let mpirun_cpus = mpirun_process().and_then(|mpirun| allowed_cpus(Some(mpirun)));
         Self {
-            host: std::env::var("SLURMD_NODENAME")
-                .unwrap_or(rustix::system::uname().nodename().to_string_lossy().into()),
+            host: std::env::var("SLURMD_NODENAME").unwrap_or(host_name),
             instructions: instruction_set().into(),
-            cpus: allowed_cpus().unwrap_or((0..quota).collect()),
+            cpus: allowed_cpus(None).unwrap_or((0..quota).collect()),
             quota,
-            asked: ["RAYON_NUM_THREADS", "SLURM_CPUS_PER_TASK"]
-                .into_iter()
-                .find_map(asking),
+            mpirun_cpus: mpirun_cpus.map(|cpus| cpus.len()),
+            asked: THREAD_VARIABLES.into_iter().find_map(AskedThreads::by),
             memory: free_memory(),
         }
     }
 
     /// As in "0-3,8".
     pub fn cpu_list(&self) -> String {
-        let run = |run: &[usize]| {
-            if let [first, .., last] = run {
-                format!("{first}-{last}")
-            } else {
-                run[0].to_string()
-            }
+        let describe = |run: &[usize]| match run {
+            [first, .., last] => format!("{first}-{last}"),
+            _ => run[0].to_string(),
         };
-        self.cpus
-            .chunk_by(|a, b| a + 1 == *b)
-            .map(run)
-            .collect::<Vec<_>>()
-            .join(",")
+        let runs = self.cpus.chunk_by(|a, b| a + 1 == *b);
+        runs.map(describe).collect::<Vec<_>>().join(",")
     }
 }
 
+/// The CPUs that a process may run on. None stands for this one.
 #[cfg(target_os = "linux")]
-fn allowed_cpus() -> Option<Vec<usize>> {
-    let set = rustix::thread::sched_getaffinity(None).ok()?;
-    Some(
-        (0..rustix::thread::CpuSet::MAX_CPU)
-            .filter(|&cpu| set.is_set(cpu))
-            .collect(),
-    )
+fn allowed_cpus(process: Option<Pid>) -> Option<Vec<usize>> {
+    let allowed = rustix::thread::sched_getaffinity(process).ok()?;
+    let all = 0..rustix::thread::CpuSet::MAX_CPU;
+    Some(all.filter(|&cpu| allowed.is_set(cpu)).collect())
 }
 
 #[cfg(not(target_os = "linux"))]
-fn allowed_cpus() -> Option<Vec<usize>> {
+fn allowed_cpus(_: Option<Pid>) -> Option<Vec<usize>> {
     None
 }
 
-/// The least of what the host has free and what control groups, Slurm and `ulimit -v` allow.
+/// The least of what the host has free and what Slurm, `ulimit -v` and control groups allow.
 fn free_memory() -> f64 {
-    let read = |path: &Path| std::fs::read_to_string(path).unwrap_or_default();
-    let info = read(Path::new("/proc/meminfo"));
-    let available = info.lines().find_map(|line| {
-        line.strip_prefix("MemAvailable:")?
-            .split_whitespace()
-            .next()?
-            .parse::<f64>()
-            .ok()
-    });
-    let megabytes = number("SLURM_MEM_PER_NODE").or(number("SLURM_MEM_PER_CPU")
-        .zip(number("SLURM_CPUS_ON_NODE"))
-        .map(|(a, b)| a * b));
-    let mut limits = vec![
-        available.map(|kilobytes| 1024.0 * kilobytes),
-        megabytes
-            .filter(|&size| size > 0)
-            .map(|size| size as f64 * 1_048_576.0),
-        rustix::process::getrlimit(rustix::process::Resource::As)
-            .current
-            .map(|bytes| bytes as f64),
-    ];
-    for line in read(Path::new("/proc/self/cgroup")).lines() {
-        let (root, file, group) = match line.splitn(3, ':').collect::<Vec<_>>()[..] {
+    let address_space = getrlimit(Resource::As).current.map(|bytes| bytes as f64);
+    [host_memory(), slurm_memory(), address_space]
+        .into_iter()
+        .flatten()
+        .chain(control_group_limits())
+        .fold(f64::INFINITY, f64::min)
+}
+
+fn read_or_empty(path: impl AsRef<Path>) -> String {
+    std::fs::read_to_string(path).unwrap_or_default()
+}
+
+fn host_memory() -> Option<f64> {
+    let table = read_or_empty("/proc/meminfo");
+    let row = table
+        .lines()
+        .find_map(|line| line.strip_prefix("MemAvailable:"))?;
+    let kibibytes: f64 = row.split_whitespace().next()?.parse().ok()?;
+    Some(1024.0 * kibibytes)
+}
+
+fn slurm_memory() -> Option<f64> {
+    let by_cpu = || Some(number("SLURM_MEM_PER_CPU")? * number("SLURM_CPUS_ON_NODE")?);
+    let megabytes = number("SLURM_MEM_PER_NODE").or_else(by_cpu)?;
+    // Zero stands for all of the node's memory.
+    (megabytes > 0).then_some(megabytes as f64 * MEBIBYTE)
+}
+
+/// The limits of this process's control group and of those above it.
+fn control_group_limits() -> Vec<f64> {
+    let mut limits = Vec::new();
+    for line in read_or_empty("/proc/self/cgroup").lines() {
+        let fields: Vec<&str> = line.splitn(3, ':').collect();
+        // Version 2 names no controller, and version 1 does.
+        let (root, file, group) = match fields[..] {
             [_, "", group] => ("/sys/fs/cgroup", "memory.max", group),
             [_, "memory", group] => ("/sys/fs/cgroup/memory", "memory.limit_in_bytes", group),
             _ => continue,
         };
-        let groups = Path::new(group.trim_start_matches('/')).ancestors();
-        limits.extend(groups.map(|group| {
-            read(&Path::new(root).join(group).join(file))
-                .trim()
-                .parse()
-                .ok()
-        }));
+        for group in Path::new(group.trim_start_matches('/')).ancestors() {
+            let limit = read_or_empty(Path::new(root).join(group).join(file));
+            limits.extend(limit.trim().parse::<f64>().ok());
+        }
     }
-    limits.into_iter().flatten().fold(f64::INFINITY, f64::min)
+    limits
 }
 
+/// The ranks of a run, and the threads of each.
 pub struct Allocation {
     pub ranks: Vec<Rank>,
     pub threads: Vec<usize>,
@@ -125,116 +147,125 @@ pub struct Allocation {
 }
 
 impl Allocation {
-    /// Threads come from the flag, the environment, Slurm, or else a rank's share of its allowed CPUs.
+    /// Threads come from the flag, the environment, or else a rank's share of its allowed CPUs.
     pub fn new(ranks: Vec<Rank>, flag: Option<usize>) -> Self {
-        let mut sharers: BTreeMap<(&str, &[usize]), Vec<usize>> = BTreeMap::new();
-        ranks.iter().enumerate().for_each(|(index, rank)| {
-            sharers
-                .entry((&rank.host, &rank.cpus))
-                .or_default()
-                .push(index)
-        });
-        let threads = |(index, rank): (usize, &Rank)| {
-            let sharers = &sharers[&(rank.host.as_str(), rank.cpus.as_slice())];
-            let gets_a_spare =
-                sharers.partition_point(|&other| other < index) < rank.quota % sharers.len();
-            let share = (rank.quota / sharers.len() + usize::from(gets_a_spare)).max(1);
-            flag.or(rank.asked.as_ref().map(|asked| asked.0))
-                .unwrap_or(share)
+        let threads_of = |(rank, share): (&Rank, usize)| {
+            let asked = rank.asked.as_ref().map(|asked| asked.threads);
+            flag.or(asked).unwrap_or(share)
         };
-        let source = if flag.is_some() {
-            "--threads"
-        } else {
-            ranks[0]
-                .asked
-                .as_ref()
-                .map_or("the allowed CPUs", |asked| &asked.1)
+        let threads = ranks
+            .iter()
+            .zip(cpu_shares(&ranks))
+            .map(threads_of)
+            .collect();
+        let source = match (flag, &ranks[0].asked) {
+            (Some(_), _) => "--threads".into(),
+            (None, Some(asked)) => asked.variable.clone(),
+            (None, None) => "the allowed CPUs".into(),
         };
         Self {
-            threads: ranks.iter().enumerate().map(threads).collect(),
-            source: source.into(),
             ranks,
+            threads,
+            source,
         }
     }
 
     /// The ranks of each host.
     pub fn hosts(&self) -> BTreeMap<&str, Vec<usize>> {
         let mut hosts: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
-        self.ranks
-            .iter()
-            .enumerate()
-            .for_each(|(index, rank)| hosts.entry(&rank.host).or_default().push(index));
+        for (index, rank) in self.ranks.iter().enumerate() {
+            hosts.entry(&rank.host).or_default().push(index);
+        }
         hosts
     }
 
     /// The memory of the host that has least.
     pub fn memory(&self) -> f64 {
-        self.ranks
-            .iter()
-            .map(|rank| rank.memory)
-            .fold(f64::INFINITY, f64::min)
+        let memories = self.ranks.iter().map(|rank| rank.memory);
+        memories.fold(f64::INFINITY, f64::min)
     }
 
     pub fn description(&self) -> String {
-        let (least, most) = (
-            self.threads.iter().min().unwrap_or(&1),
-            self.threads.iter().max().unwrap_or(&1),
-        );
+        let least = *self.threads.iter().min().unwrap_or(&1);
+        let most = *self.threads.iter().max().unwrap_or(&1);
         let threads = if least == most {
-            count(*most, "thread")
+            count(most, "thread")
         } else {
             format!("{least} to {most} threads")
         };
-        let (ranks, hosts) = (
-            count(self.ranks.len(), "rank"),
-            count(self.hosts().len(), "host"),
-        );
-        format!(
-            "{ranks} × {threads} (from {}) on {hosts}, {}",
-            self.source, self.ranks[0].instructions
-        )
+        let ranks = count(self.ranks.len(), "rank");
+        let hosts = count(self.hosts().len(), "host");
+        let source = &self.source;
+        let instructions = &self.ranks[0].instructions;
+        format!("{ranks} × {threads} (from {source}) on {hosts}, {instructions}")
     }
 
     pub fn warnings(&self) -> Vec<String> {
-        let misfit = |(host, ranks): (&str, Vec<usize>)| {
-            let cpus = ranks
+        let mut warnings = Vec::new();
+        // Hosts are mostly alike, so the first speaks for all.
+        let hosts = self.hosts();
+        warnings.extend(
+            hosts
                 .iter()
-                .flat_map(|&rank| &self.ranks[rank].cpus)
-                .collect::<BTreeSet<_>>()
-                .len();
-            let cores = cpus.min(ranks.iter().map(|&rank| self.ranks[rank].quota).sum());
-            let threads: usize = ranks.iter().map(|&rank| self.threads[rank]).sum();
-            let (has, runs) = (count(cores, "allowed core"), count(threads, "thread"));
-            let is_bound = self.ranks.len() == 1
-                && number("OMPI_MCA_orte_bound_at_launch").is_some()
-                && cores <= 2;
-            match threads.cmp(&cores) {
-                std::cmp::Ordering::Greater => Some(format!(
-                    "{host} is oversubscribed: {runs} on {has}; use fewer ranks or threads, or `mpirun --bind-to none`"
-                )),
-                _ if is_bound => Some(format!(
-                    "mpirun bound this rank to {has}, and any others are idle; add `--bind-to none`"
-                )),
-                std::cmp::Ordering::Less => Some(format!(
-                    "{host} has idle cores: {runs} on {has}; raise --threads to use them"
-                )),
-                std::cmp::Ordering::Equal => None,
-            }
-        };
-        let mut warnings: Vec<String> = self
-            .hosts()
-            .into_iter()
-            .find_map(misfit)
-            .into_iter()
-            .collect();
-        if self
-            .ranks
-            .iter()
-            .any(|rank| rank.instructions != self.ranks[0].instructions)
-        {
-            warnings
-                .push("the ranks have different vector instructions, so last digits may differ between runs".into());
+                .find_map(|(host, ranks)| self.misfit(host, ranks)),
+        );
+        let first = &self.ranks[0].instructions;
+        if self.ranks.iter().any(|rank| rank.instructions != *first) {
+            let warning = "the ranks have different vector instructions, so last digits may \
+                           differ between runs";
+            warnings.push(warning.into());
         }
         warnings
     }
+
+    /// A warning if the threads of a host's ranks do not match its cores.
+    fn misfit(&self, host: &str, indices: &[usize]) -> Option<String> {
+        let ranks = || indices.iter().map(|&index| &self.ranks[index]);
+        let cpus: BTreeSet<_> = ranks().flat_map(|rank| &rank.cpus).collect();
+        let cores = cpus.len().min(ranks().map(|rank| rank.quota).sum());
+        let threads: usize = indices.iter().map(|&index| self.threads[index]).sum();
+        // No variable tells of binding in every MPI, but a bound rank has less than its mpirun.
+        let is_bound = ranks().any(|rank| rank.mpirun_cpus > Some(cpus.len()));
+
+        let has = count(cores, "allowed core");
+        let runs = count(threads, "thread");
+        if threads > cores {
+            Some(format!(
+                "{host} is oversubscribed: {runs} on {has}; use fewer ranks or threads, or \
+                 `mpirun --bind-to none`"
+            ))
+        } else if is_bound {
+            let whom = match self.ranks.len() {
+                1 => "this rank".into(),
+                _ => format!("the ranks of {host}"),
+            };
+            Some(format!(
+                "mpirun bound {whom} to {has}, and the others are idle; add `--bind-to none`"
+            ))
+        } else if threads < cores {
+            Some(format!(
+                "{host} has idle cores: {runs} on {has}; raise --threads to use them"
+            ))
+        } else {
+            None
+        }
+    }
+}
+
+/// Each rank's cores, when the ranks that have the same CPUs divide them evenly.
+fn cpu_shares(ranks: &[Rank]) -> Vec<usize> {
+    let mut groups: BTreeMap<(&str, &[usize]), Vec<usize>> = BTreeMap::new();
+    for (index, rank) in ranks.iter().enumerate() {
+        let group = groups.entry((&rank.host, &rank.cpus)).or_default();
+        group.push(index);
+    }
+    let mut shares = vec![0; ranks.len()];
+    for group in groups.values() {
+        for (place, &index) in group.iter().enumerate() {
+            let quota = ranks[index].quota;
+            let gets_a_spare = place < quota % group.len();
+            shares[index] = (quota / group.len() + usize::from(gets_a_spare)).max(1);
+        }
+    }
+    shares
 }

@@ -1,13 +1,14 @@
 //! The ranks of one run. A lone process is a world of one rank, in which MPI is never started.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::Launcher;
+use super::launcher::{Launcher, plugin_for};
 #[cfg(feature = "mpi")]
-use super::mpi_link::{Link, version};
+use super::mpi_link::{Link, description};
 use crate::command_error::{CommandError, Result};
 
 /// Without MPI there is never a link.
@@ -36,15 +37,35 @@ mod no_link {
         }
     }
 
-    pub fn version() -> String {
-        "none (built without MPI)".into()
+    pub fn description() -> Option<String> {
+        None
     }
 }
 #[cfg(not(feature = "mpi"))]
-use no_link::{Link, version};
+use no_link::{Link, description};
 
+/// Ranks look for messages after a pause, which doubles while none come.
+const SHORTEST_PAUSE: Duration = Duration::from_micros(100);
+const LONGEST_PAUSE: Duration = Duration::from_millis(5);
+/// A lone rank gets no messages, and wakes only to notice signals.
+const LONGEST_LONE_PAUSE: Duration = Duration::from_millis(25);
+
+/// All that the MPI library says of itself, or None in a build without MPI.
+pub fn mpi_description() -> Option<String> {
+    description()
+}
+
+/// The MPI library's name and version.
 pub fn mpi_version() -> String {
-    version()
+    let Some(description) = description() else {
+        return "none (built without MPI)".into();
+    };
+    let first_clause = description.split([',', '\n', '\0']).next();
+    let words: Vec<&str> = first_clause
+        .unwrap_or_default()
+        .split_whitespace()
+        .collect();
+    words.join(" ")
 }
 
 pub struct World {
@@ -53,34 +74,18 @@ pub struct World {
 }
 
 impl World {
-    const SHORTEST_PAUSE: Duration = Duration::from_micros(100);
-
     /// Refuses copies that a launcher started but that cannot reach each other.
     pub fn join() -> Result<Self> {
         let launcher = Launcher::detect();
-        let link = if launcher.connects && launcher.copies != Some(1) {
-            Link::connect()
-        } else {
-            None
-        };
+        let needs_mpi = launcher.connects && launcher.copies != Some(1);
         let world = Self {
-            link,
-            pause: Self::SHORTEST_PAUSE,
+            link: needs_mpi.then(Link::connect).flatten(),
+            pause: SHORTEST_PAUSE,
         };
-        let Some(copies) = launcher.copies.filter(|&copies| copies > world.size()) else {
-            return Ok(world);
-        };
-        let remedy = match cfg!(feature = "mpi") {
-            true => {
-                "use `srun --mpi=pmix` (see `srun --mpi=list`), or the mpirun of the MPI that `cornerflow doctor` names"
-            }
-            false => {
-                "this build has no MPI, so start one copy, or build it with its default features"
-            }
-        };
-        Err(CommandError::BadInput(format!(
-            "{copies} copies were started, but they are not connected by MPI; {remedy}"
-        )))
+        match launcher.copies {
+            Some(copies) if copies > world.size() => Err(unconnected(copies)),
+            _ => Ok(world),
+        }
     }
 
     pub fn rank(&self) -> usize {
@@ -102,25 +107,30 @@ impl World {
 
     /// To every other rank, from rank 0.
     pub fn announce(&mut self, message: &impl Serialize) {
-        (1..self.size()).for_each(|rank| self.send(rank, message));
+        for rank in 1..self.size() {
+            self.send(rank, message);
+        }
     }
 
+    /// The next message and its sender, if one has come.
     pub(super) fn try_receive<T: DeserializeOwned>(&mut self) -> Option<(usize, T)> {
-        let (from, bytes) = self.link.as_mut()?.receive()?;
-        self.pause = Self::SHORTEST_PAUSE;
-        Some((
-            from,
-            postcard::from_bytes(&bytes).expect("every rank runs the same binary"),
-        ))
+        let (sender, bytes) = self.link.as_mut()?.receive()?;
+        self.pause = SHORTEST_PAUSE;
+        let message = postcard::from_bytes(&bytes).expect("every rank runs the same binary");
+        Some((sender, message))
     }
 
     /// How long to sleep before looking for messages again. It grows while none come.
     pub(super) fn pause(&mut self) -> Duration {
-        self.pause =
-            (2 * self.pause).min(Duration::from_millis(if self.size() == 1 { 25 } else { 5 }));
+        let longest = match self.size() {
+            1 => LONGEST_LONE_PAUSE,
+            _ => LONGEST_PAUSE,
+        };
+        self.pause = (2 * self.pause).min(longest);
         self.pause
     }
 
+    /// Waits for the next message.
     pub fn receive<T: DeserializeOwned>(&mut self) -> (usize, T) {
         loop {
             match self.try_receive() {
@@ -136,21 +146,37 @@ impl World {
             self.send(0, &value);
             return Vec::new();
         }
-        let mut values: Vec<(usize, T)> = [(0, value)]
-            .into_iter()
-            .chain((1..self.size()).map(|_| self.receive()))
-            .collect();
-        values.sort_by_key(|value| value.0);
-        values.into_iter().map(|value| value.1).collect()
+        let mut by_rank = BTreeMap::from([(0, value)]);
+        for _ in 1..self.size() {
+            let (sender, value) = self.receive();
+            by_rank.insert(sender, value);
+        }
+        by_rank.into_values().collect()
     }
 
     /// Ends every rank now.
     pub fn abort(&self, status: u8) -> ! {
-        self.link.as_ref().map_or_else(
-            || std::process::exit(status.into()),
-            |link| link.abort(status),
-        )
+        match &self.link {
+            Some(link) => link.abort(status),
+            None => std::process::exit(status.into()),
+        }
     }
+}
+
+fn unconnected(copies: usize) -> CommandError {
+    let remedy = match mpi_description() {
+        Some(description) => format!(
+            "use `srun --mpi={}` (see `srun --mpi=list`), or the mpirun of the MPI that \
+             `cornerflow doctor` names",
+            plugin_for(&description)
+        ),
+        None => {
+            "this build has no MPI, so start one copy, or build it with its default features".into()
+        }
+    };
+    CommandError::BadInput(format!(
+        "{copies} copies were started, but they are not connected by MPI; {remedy}"
+    ))
 }
 
 impl Drop for World {
