@@ -1,49 +1,128 @@
 //! `cornerflow plot`
 
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use super::say;
 use crate::command_error::Result;
-use crate::plot::{Format, draw_all};
+use crate::plot::{self, Drawn, Format, LEAST_RANGE, LEAST_RELATIVE_RANGE, PlotRequest, View};
 use crate::readable;
 use crate::store::ResultFile;
 
+/// The pixels that a side of a figure may have.
+const SIDES: RangeInclusive<u32> = 200..=10_000;
+/// Limits beyond this size would overflow when they are turned into pixels.
+const LARGEST_LIMIT: f64 = 1e300;
+
 #[derive(clap::Args)]
 pub struct Options {
-    /// A result
+    /// A result, or the result of a run that has not finished
     #[arg(value_name = "FILE.h5")]
     file: PathBuf,
     /// The folder for the figures [default: FILE-figures, beside the result]
     #[arg(short, long, value_name = "DIR")]
     output: Option<PathBuf>,
     /// The figures' format
-    #[arg(long, default_value = "png", value_parser = ["png", "svg"])]
-    format: String,
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    format: Format,
+    /// Also make an animated GIF of each case's snapshots
+    #[arg(long)]
+    movie: bool,
+    /// Draw only this study, or this case, as in corner/case_0002; repeat it for more
+    #[arg(long, value_name = "GROUP")]
+    only: Vec<String>,
+    /// Draw only the figures of this name, such as reach; repeat it for more
+    #[arg(long, value_name = "NAME")]
+    figure: Vec<String>,
+    /// The range of the horizontal axis, in every figure drawn
+    #[arg(long, value_name = "A,B", value_parser = limits, allow_hyphen_values = true)]
+    xlim: Option<[f64; 2]>,
+    /// The range of the vertical axis, in every figure drawn
+    #[arg(long, value_name = "A,B", value_parser = limits, allow_hyphen_values = true)]
+    ylim: Option<[f64; 2]>,
+    /// The width and height in pixels; a PDF has 216 to an inch [default: up to 1400,1000]
+    #[arg(long, value_name = "W,H", value_parser = size)]
+    size: Option<[u32; 2]>,
+}
+
+fn pair<T: std::str::FromStr>(text: &str) -> Option<[T; 2]> {
+    let (first, second) = text.split_once(',')?;
+    Some([first.trim().parse().ok()?, second.trim().parse().ok()?])
+}
+
+fn limits(text: &str) -> Result<[f64; 2], String> {
+    let is_drawable = |limits: &[f64; 2]| limits.iter().all(|end| end.abs() <= LARGEST_LIMIT);
+    let Some([from, to]) = pair(text).filter(is_drawable) else {
+        return Err("give two finite numbers with a comma between, such as -2,0.5".into());
+    };
+    if from >= to {
+        return Err("the first number must be less than the second".into());
+    }
+    if to - from < LEAST_RELATIVE_RANGE * from.abs().max(to.abs()) + LEAST_RANGE {
+        return Err("the range is too narrow to draw; widen it".into());
+    }
+    Ok([from, to])
+}
+
+fn size(text: &str) -> Result<[u32; 2], String> {
+    let size = pair(text).filter(|sides| sides.iter().all(|side| SIDES.contains(side)));
+    size.ok_or(format!(
+        "give two whole numbers of pixels, from {} to {}, such as 1400,1000",
+        SIDES.start(),
+        SIDES.end()
+    ))
 }
 
 pub fn plot(options: &Options) -> Result<()> {
-    draw(
-        &options.file,
-        options.output.as_deref(),
-        if options.format == "svg" {
-            Format::Svg
-        } else {
-            Format::Png
+    let request = PlotRequest {
+        format: options.format,
+        view: View {
+            limits: [options.xlim, options.ylim],
+            size: options.size,
         },
-    )
+        with_movies: options.movie,
+        groups: options.only.clone(),
+        names: options.figure.clone(),
+        unfinished: None,
+    };
+    draw_into(&options.file, options.output.as_deref(), request)
 }
 
+/// Draws every figure of a result, as `run --plot` does.
 pub fn draw(result: &Path, folder: Option<&Path>, format: Format) -> Result<()> {
+    let request = PlotRequest {
+        format,
+        ..PlotRequest::default()
+    };
+    draw_into(result, folder, request)
+}
+
+fn draw_into(result: &Path, folder: Option<&Path>, request: PlotRequest) -> Result<()> {
     let mut beside = result.with_extension("").into_os_string();
     beside.push("-figures");
-    let (folder, title) = (
-        folder.unwrap_or(beside.as_ref()),
-        result.file_name().unwrap_or_default().to_string_lossy(),
-    );
-    let drawn = draw_all(&ResultFile::open(result)?, &title, folder, format)?;
-    say(format!(
-        "Drew {}; open {}",
-        readable::count(drawn, "figure"),
-        folder.join("index.html").display()
-    ))
+    let folder = folder.unwrap_or(beside.as_ref());
+    let title = result.file_name().unwrap_or_default().to_string_lossy();
+    let drawn = plot::draw(&ResultFile::open(result)?, &title, folder, &request)?;
+    report(&drawn, &request, folder)
+}
+
+fn report(drawn: &Drawn, request: &PlotRequest, folder: &Path) -> Result<()> {
+    for (flag, ignored) in ["--xlim", "--ylim"].into_iter().zip(drawn.limits_ignored) {
+        if ignored > 0 {
+            say(format!(
+                "{flag} was left out of {}: a log axis needs limits above 0, and a view in three \
+                 dimensions takes none.",
+                readable::count(ignored, "figure")
+            ))?;
+        }
+    }
+    if request.with_movies && drawn.movies == 0 {
+        say("There is no movie: only finished cases of evolve, shape and patch have snapshots.")?;
+    }
+    let mut things = readable::count(drawn.figures, "figure");
+    if drawn.movies > 0 {
+        things += &format!(" and {}", readable::count(drawn.movies, "movie"));
+    }
+    let index = folder.join("index.html");
+    say(format!("Drew {things}; open {}", index.display()))
 }

@@ -1,64 +1,73 @@
-//! index.html, which gathers the figures with their captions.
+//! index.html, which gathers the figures with their captions and the cases' warnings.
 
 use std::path::{Path, PathBuf};
 
+use super::figure::Figure;
+use super::formats::markup::escaped;
 use crate::command_error::{CommandError, Result};
 
-const SIGNATURE: &str = "<meta name=\"generator\" content=\"cornerflow\">";
-const STYLE: &str = "body{font-family:sans-serif;margin:2em;color:#222}\
-                     figure{display:inline-block;vertical-align:top;width:640px;max-width:100%;margin:0 1em 2em 0}\
-                     img{width:100%}pre{color:#a00;white-space:pre-wrap}";
+const SIGNATURE: &str = r#"<meta name="generator" content="cornerflow">"#;
+const STYLE: &str = "
+body { font-family: sans-serif; margin: 2em; color: #222 }
+figure { display: inline-block; vertical-align: top; width: 640px; max-width: 100%;
+         margin: 0 1em 2em 0 }
+img { width: 100% }
+iframe { width: 100%; aspect-ratio: 4/3; border: 0 }
+.warning { color: #a00; white-space: pre-wrap }
+";
+/// An index of more bytes than this is not one of ours.
+const LARGEST_INDEX: u64 = 1 << 30;
 
 pub struct Gallery {
     path: PathBuf,
     html: String,
 }
 
-fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
-        .replace('"', "&quot;")
-}
-
 impl Gallery {
     /// An earlier gallery is replaced, but not someone else's page.
     pub fn start(folder: &Path, title: &str) -> Result<Self> {
-        let (path, title) = (folder.join("index.html"), escaped(title));
         std::fs::create_dir_all(folder).map_err(|error| CommandError::unwritable(folder, error))?;
-        if path.exists()
-            && !crate::sweep::read_text(&path, 1 << 30).is_ok_and(|page| page.contains(SIGNATURE))
-        {
-            return Err(CommandError::at(
-                path.display(),
-                "it exists, and is not a cornerflow gallery; use another -o",
-            ));
+        let path = folder.join("index.html");
+        let is_ours = |page: String| page.contains(SIGNATURE);
+        if path.exists() && !crate::sweep::read_text(&path, LARGEST_INDEX).is_ok_and(is_ours) {
+            let message = "it exists, and is not a cornerflow gallery; use another -o";
+            return Err(CommandError::at(path.display(), message));
         }
-        let head = format!(
-            "<meta charset=\"utf-8\">\n{SIGNATURE}\n<title>{title}</title>\n<style>{STYLE}</style>"
+        let title = escaped(title);
+        let html = format!(
+            "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n{SIGNATURE}\n\
+             <title>{title}</title>\n<style>{STYLE}</style>\n<h1>{title}</h1>\n"
         );
-        Ok(Self {
-            path,
-            html: format!("<!doctype html>\n<html lang=\"en\">\n{head}\n<h1>{title}</h1>\n"),
-        })
+        Ok(Self { path, html })
     }
 
-    pub fn section(&mut self, heading: &str, failures: &str) {
-        self.html += &format!("<h2>{}</h2>\n", escaped(heading));
-        if !failures.is_empty() {
-            self.html += &format!("<pre>Failed, and not drawn:\n{}</pre>\n", escaped(failures));
-        }
+    pub fn heading(&mut self, text: &str) {
+        self.html += &format!("<h2>{}</h2>\n", escaped(text));
     }
 
-    pub fn figure(&mut self, file: &str, title: &str, caption: &str) {
-        let (title, caption) = (escaped(title), escaped(caption));
+    pub fn note(&mut self, text: &str) {
+        self.html += &format!("<p>{}</p>\n", escaped(text));
+    }
+
+    pub fn warning(&mut self, text: &str) {
+        self.html += &format!("<p class=\"warning\">{}</p>\n", escaped(text));
+    }
+
+    pub fn figure(&mut self, file: &str, figure: &Figure) {
+        let file = escaped(file);
+        let title = escaped(&figure.title);
+        let picture = match file.ends_with(".pdf") {
+            true => format!(r#"<iframe src="{file}" title="{title}" loading="lazy"></iframe>"#),
+            false => format!(r#"<img src="{file}" alt="{title}" loading="lazy">"#),
+        };
         self.html += &format!(
-            "<figure><a href=\"{file}\"><img src=\"{file}\" alt=\"{title}\"></a><figcaption>{caption}</figcaption></figure>\n"
+            "<figure>{picture}<figcaption><a href=\"{file}\">{title}.</a> {}</figcaption></figure>\n",
+            escaped(&figure.caption)
         );
     }
 
     pub fn finish(self) -> Result<()> {
-        std::fs::write(&self.path, self.html + "</html>\n")
-            .map_err(|error| CommandError::unwritable(&self.path, error))
+        let written = std::fs::write(&self.path, self.html + "</html>\n");
+        written.map_err(|error| CommandError::unwritable(&self.path, error))
     }
 }

@@ -1,0 +1,207 @@
+//! Figures of a table of cases: a line for each case, or a figure for each.
+
+use std::collections::BTreeMap;
+
+use super::sampling::spread;
+use crate::command_error::Result;
+use crate::findings::CaseTable;
+use crate::plot::figure::{Colour, Figure, Movie, Points, Style};
+use crate::plot::wording;
+use crate::schema::{Dataset, evolution, outline, solution};
+use crate::store::Group;
+use crate::work::case_group;
+
+/// A figure has lines for at most this many cases.
+pub const MOST_LINES: usize = 12;
+/// At most this many of a study's cases get figures of their own.
+pub const MOST_SINGLED_OUT: usize = 4;
+/// At most this many of a study's cases get a movie.
+pub const MOST_MOVIES: usize = 24;
+
+/// Cases that differ only in these keys look alike.
+pub const ACCURACY_KEYS: [&str; 6] = [
+    evolution::attribute::DT,
+    evolution::attribute::TOLERANCE,
+    evolution::attribute::STEPPER,
+    evolution::attribute::SOLVER,
+    evolution::attribute::N,
+    evolution::attribute::DS,
+];
+
+const SOLUTION_KEYS: [Dataset; 6] = [
+    solution::ASINH_KAPPA,
+    solution::KAPPA,
+    solution::U0,
+    solution::DU0,
+    solution::INTEGRAL_K,
+    solution::GAP_TO_PI,
+];
+
+pub fn finished(table: &CaseTable) -> Vec<usize> {
+    let is_finished = |index: &usize| table.finished[*index];
+    (0..table.len).filter(is_finished).collect()
+}
+
+/// A case's values of the swept keys, but for those in `except`.
+pub fn label(table: &CaseTable, index: usize, except: &[&str]) -> String {
+    wording::settings(&table.label(index, except))
+}
+
+/// The words that name the solution of a case or of a profile.
+pub fn solution_name(group: &Group) -> Option<String> {
+    // Beyond this, four digits of ∫k would read as π for every solution.
+    const NEAR_PI: f64 = 3.13;
+    let integral_k = group.number(solution::INTEGRAL_K.name)?;
+    let key = match integral_k.abs() < NEAR_PI {
+        true => solution::INTEGRAL_K.name,
+        false => solution::ASINH_KAPPA.name,
+    };
+    let value = wording::rounded(group.number(key)?, 4);
+    Some(format!("{} = {value}", wording::key(key)))
+}
+
+/// The chief settings that all the cases share, for a subtitle.
+pub fn shared_settings(table: &CaseTable) -> Result<String> {
+    let Some(&first) = finished(table).first() else {
+        return Ok(String::new());
+    };
+    let case = table.case(first)?;
+    let mut parts = Vec::new();
+    if !SOLUTION_KEYS.iter().any(|key| table.sweeps(key.name)) {
+        parts.extend(solution_name(&case));
+    }
+    for key in [
+        evolution::attribute::SUPPORT,
+        evolution::attribute::JOIN,
+        outline::attribute::ELLIPSE,
+        outline::attribute::FILE,
+        outline::attribute::SMOOTHING,
+    ] {
+        let number = case.number(key).map(|value| value.to_string());
+        let value = case.text(key).or(number).filter(|_| !table.sweeps(key));
+        parts.extend(value.map(|value| wording::setting(key, &value)));
+    }
+    let method = evolution::attribute::METHOD;
+    if !table.sweeps(method) && case.text(method).as_deref() == Some("paper") {
+        parts.push("the paper's method".into());
+    }
+    Ok(parts.join(", "))
+}
+
+/// An even sample of the finished cases, to be drawn as a family of lines.
+pub struct Overlay {
+    /// Each with its label.
+    pub cases: Vec<(String, Group)>,
+    finished: usize,
+    subtitle: String,
+}
+
+impl Overlay {
+    pub fn of(table: &CaseTable) -> Result<Self> {
+        let finished = finished(table);
+        let labelled = |index| Ok((label(table, index, &[]), table.case(index)?));
+        let sample = spread(&finished, MOST_LINES).into_iter();
+        Ok(Self {
+            cases: sample.map(labelled).collect::<Result<_>>()?,
+            finished: finished.len(),
+            subtitle: shared_settings(table)?,
+        })
+    }
+
+    /// A line for each case that has the dataset `needed`, or `None` if no case has it.
+    pub fn lines(
+        &self,
+        figure: Figure,
+        needed: Dataset,
+        points: impl Fn(&Group) -> Result<Points>,
+    ) -> Result<Option<Figure>> {
+        let mut figure = figure.about(&self.subtitle);
+        for (index, (label, case)) in self.cases.iter().enumerate() {
+            if case.has(needed.name) {
+                let colour = Colour::of_line(index, self.cases.len());
+                figure = figure.with(label, colour, Style::Line, points(case)?);
+            }
+        }
+        if self.cases.len() < self.finished {
+            let shown = self.cases.len();
+            figure = figure.remark(&format!("It shows {shown} of {} cases.", self.finished));
+        }
+        Ok(Some(figure).filter(|figure| !figure.series.is_empty()))
+    }
+
+    /// A series of each case against t.
+    pub fn series(&self, figure: Figure, series: Dataset) -> Result<Option<Figure>> {
+        self.lines(figure, series, |case| {
+            Ok(Points::columns(case, [evolution::T, series], 0))
+        })
+    }
+
+    /// The change of a series from its first value, relative to that value, against t.
+    pub fn relative_change(&self, figure: Figure, series: Dataset) -> Result<Option<Figure>> {
+        self.lines(figure, series, |case| {
+            let first = first_value(case, series)?;
+            let unit = if first == 0.0 { 1.0 } else { first };
+            let change = move |[t, value]: [f64; 2]| [t, (value - first) / unit];
+            Ok(Points::computed(case, [evolution::T, series], 0, change))
+        })
+    }
+}
+
+pub fn first_value(group: &Group, dataset: Dataset) -> Result<f64> {
+    Ok(group.column(dataset.name)?.floats(0, 0..1)?[0])
+}
+
+/// Gives a figure of one case that case's name and settings.
+fn name_for_case(figure: &mut Figure, table: &CaseTable, index: usize) -> Result<()> {
+    let own_words = std::mem::take(&mut figure.subtitle);
+    for words in [shared_settings(table)?, label(table, index, &[]), own_words] {
+        *figure = std::mem::take(figure).about(&words);
+    }
+    if table.len > 1 {
+        figure.case = Some(case_group(index));
+    }
+    let case = table.case(index)?;
+    if case.text(evolution::attribute::WARNING).is_some() {
+        figure.caption += " This case has warnings.";
+    }
+    Ok(())
+}
+
+/// The cases that get figures of their own. Of those that look alike, the last stands for all.
+pub fn singled_out(table: &CaseTable) -> Vec<usize> {
+    let by_looks = |index| (table.label(index, &ACCURACY_KEYS), index);
+    let unlike: BTreeMap<String, usize> = finished(table).into_iter().map(by_looks).collect();
+    let mut unlike: Vec<usize> = unlike.into_values().collect();
+    unlike.sort_unstable();
+    spread(&unlike, MOST_SINGLED_OUT)
+}
+
+/// The figures that `draw` makes of each case that is singled out.
+pub fn figures_of_each(
+    table: &CaseTable,
+    draw: impl Fn(&Group) -> Result<Vec<Figure>>,
+) -> Result<Vec<Figure>> {
+    let mut figures = Vec::new();
+    for index in singled_out(table) {
+        for mut figure in draw(&table.case(index)?)? {
+            name_for_case(&mut figure, table, index)?;
+            figures.push(figure);
+        }
+    }
+    Ok(figures)
+}
+
+/// The movies that `film` makes of each finished case.
+pub fn movies_of_each(
+    table: &CaseTable,
+    film: impl Fn(&Group) -> Result<Vec<Movie>>,
+) -> Result<Vec<Movie>> {
+    let mut movies = Vec::new();
+    for index in spread(&finished(table), MOST_MOVIES) {
+        for mut movie in film(&table.case(index)?)? {
+            name_for_case(&mut movie.backdrop, table, index)?;
+            movies.push(movie);
+        }
+    }
+    Ok(movies)
+}

@@ -1,0 +1,171 @@
+//! One number of each case against the swept keys: families of lines, and a map for two keys.
+
+use std::cmp::Reverse;
+
+use super::cases::{self, ACCURACY_KEYS, MOST_LINES, MOST_SINGLED_OUT};
+use super::sampling::{distinct, spread, suits_a_log_axis};
+use crate::command_error::Result;
+use crate::findings::CaseTable;
+use crate::plot::figure::{Colour, ColourScale, Figure, Map, Points, Style, extremes};
+use crate::plot::wording;
+
+/// A number of each case.
+pub struct Quantity<'a> {
+    /// The figures are called NAME-KEY and NAME-map.
+    pub name: &'a str,
+    /// The start of a title, such as "The reach".
+    pub title: &'a str,
+    pub axis_label: &'a str,
+    /// A sentence that defines it.
+    pub definition: &'a str,
+    pub is_log: bool,
+    /// One for each case, and NaN where there is none.
+    pub values: Vec<f64>,
+}
+
+/// A swept key whose values are numbers.
+struct NumericKey<'a> {
+    name: &'a str,
+    /// Its value in each case.
+    values: Vec<f64>,
+    /// Its different finite values, rising.
+    levels: Vec<f64>,
+}
+
+/// The keys with the most values come first, and those that only set the accuracy last.
+fn numeric_keys(table: &CaseTable) -> Vec<NumericKey<'_>> {
+    let mut keys = Vec::new();
+    for (name, typed) in &table.swept {
+        let values: Option<Vec<f64>> = typed.iter().map(|value| value.parse().ok()).collect();
+        let values = values.unwrap_or_default();
+        let levels = distinct(values.iter().copied());
+        if levels.len() > 1 {
+            keys.push(NumericKey {
+                name,
+                values,
+                levels,
+            });
+        }
+    }
+    keys.sort_by_key(|key| (ACCURACY_KEYS.contains(&key.name), Reverse(key.levels.len())));
+    keys
+}
+
+/// The finished cases, in labelled sets that differ only in `keys`, in the sweep's order.
+fn sets_along(table: &CaseTable, keys: &[&str]) -> Vec<(String, Vec<usize>)> {
+    let mut sets = std::collections::BTreeMap::<String, Vec<usize>>::new();
+    for index in cases::finished(table) {
+        let set = sets.entry(table.label(index, keys)).or_default();
+        set.push(index);
+    }
+    let labelled = |set: Vec<usize>| (cases::label(table, set[0], keys), set);
+    let mut sets: Vec<_> = sets.into_values().map(labelled).collect();
+    sets.sort_by_key(|(_, set)| set[0]);
+    sets
+}
+
+/// A family of lines against each of the two chief swept keys, and a map over both.
+pub fn against_keys(table: &CaseTable, quantity: &Quantity) -> Result<Vec<Figure>> {
+    let keys = numeric_keys(table);
+    let is_known = |index: &usize| quantity.can_show(quantity.values[*index]);
+    if cases::finished(table).into_iter().filter(is_known).count() < 2 {
+        return Ok(Vec::new());
+    }
+    let mut figures = match keys.as_slice() {
+        [] => Vec::new(),
+        [only] if ACCURACY_KEYS.contains(&only.name) => Vec::new(),
+        [only] => vec![family(table, quantity, only)],
+        [first, second, ..] => {
+            let families = [first, second].map(|key| family(table, quantity, key));
+            let maps = maps(table, quantity, [first, second]);
+            families.into_iter().chain(maps).collect()
+        }
+    };
+    let shared = cases::shared_settings(table)?;
+    for figure in &mut figures {
+        let own_words = std::mem::replace(&mut figure.subtitle, shared.clone());
+        *figure = std::mem::take(figure).about(&own_words);
+    }
+    Ok(figures)
+}
+
+impl Quantity<'_> {
+    fn can_show(&self, value: f64) -> bool {
+        value.is_finite() && (value > 0.0 || !self.is_log)
+    }
+}
+
+fn family(table: &CaseTable, quantity: &Quantity, key: &NumericKey) -> Figure {
+    let symbol = wording::key(key.name);
+    let mut figure = Figure::new(
+        &format!("{}-{}", quantity.name, key.name),
+        &format!("{} against {symbol}", quantity.title),
+        [&symbol, quantity.axis_label],
+        quantity.definition,
+    )
+    .log([suits_a_log_axis(&key.levels), quantity.is_log])
+    .remark("Each dot is a case, and the lines only guide the eye.");
+    if key.values.iter().any(|value| value.is_infinite()) {
+        figure = figure.remark(&format!("The axis cannot show {symbol} = ∞."));
+    }
+    let sets = sets_along(table, &[key.name]);
+    let shown = spread(&sets, MOST_LINES);
+    for (number, (label, set)) in shown.iter().enumerate() {
+        let point = |&index: &usize| [key.values[index], quantity.values[index]];
+        let mut points: Vec<[f64; 2]> = set.iter().map(point).collect();
+        points.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        let points = Points::listed(points);
+        let colour = Colour::of_line(number, shown.len());
+        figure = figure.with("", colour, Style::Thin, points.clone());
+        figure = figure.with(label, colour, Style::Dots, points);
+    }
+    if shown.len() < sets.len() {
+        let count = shown.len();
+        figure = figure.remark(&format!("It shows {count} of {} lines.", sets.len()));
+    }
+    figure
+}
+
+/// One map for each setting of the other keys.
+fn maps(table: &CaseTable, quantity: &Quantity, keys: [&NumericKey; 2]) -> Vec<Figure> {
+    let symbols = keys.map(|key| wording::key(key.name));
+    let sets = sets_along(table, &keys.map(|key| key.name));
+    let mut figures = Vec::new();
+    for (number, (label, set)) in spread(&sets, MOST_SINGLED_OUT).into_iter().enumerate() {
+        let Some(map) = cells(quantity, keys, &set) else {
+            continue;
+        };
+        let name = match sets.len() {
+            1 => format!("{}-map", quantity.name),
+            _ => format!("{}-map-{}", quantity.name, number + 1),
+        };
+        let [across, up] = &symbols;
+        let title = format!("{} against {across} and {up}", quantity.title);
+        let figure = Figure::new(&name, &title, [across, up], quantity.definition)
+            .log(keys.map(|key| suits_a_log_axis(&key.levels)))
+            .remark("Each cell is a case, and a grey one has no value.")
+            .about(&label);
+        figures.push(figure.with_map(map));
+    }
+    figures
+}
+
+fn cells(quantity: &Quantity, keys: [&NumericKey; 2], set: &[usize]) -> Option<Map> {
+    let [width, height] = keys.map(|key| key.levels.len());
+    let mut values = vec![f64::NAN; width * height];
+    for &index in set {
+        let level = |key: &NumericKey| key.levels.iter().position(|&it| it == key.values[index]);
+        if let [Some(column), Some(row)] = keys.map(level)
+            && quantity.can_show(quantity.values[index])
+        {
+            values[row * width + column] = quantity.values[index];
+        }
+    }
+    let [least, most] = extremes(values.iter().copied());
+    (least < most).then(|| Map {
+        centres: keys.map(|key| key.levels.clone()),
+        values,
+        scale: ColourScale::rising([least, most], quantity.is_log),
+        bar: Some(quantity.axis_label.into()),
+    })
+}

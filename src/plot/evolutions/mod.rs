@@ -1,0 +1,59 @@
+//! Figures of `evolve` and `shape` studies: first those that compare the cases, then each case's.
+
+mod corner;
+mod curvature;
+mod datum;
+mod field;
+mod series;
+mod shape;
+mod snapshot;
+mod time_map;
+mod trends;
+
+use super::charts::cases::{self, Overlay};
+use super::exact::SelfSimilar;
+use super::figure::{Figure, Movie};
+use crate::command_error::Result;
+use crate::findings::CaseTable;
+use crate::schema::evolution::{GAP, attribute};
+use crate::store::Group;
+
+pub fn shape_figures(table: &CaseTable) -> Result<Vec<Figure>> {
+    let mut figures = trends::of_shapes(table)?;
+    figures.extend(series::of_shapes(&Overlay::of(table)?)?);
+    figures.extend(cases::figures_of_each(table, shape::figures)?);
+    Ok(figures)
+}
+
+pub fn shape_movies(table: &CaseTable) -> Result<Vec<Movie>> {
+    cases::movies_of_each(table, shape::movies)
+}
+
+pub fn corner_figures(table: &CaseTable) -> Result<Vec<Figure>> {
+    let mut figures = trends::of_corners(table)?;
+    figures.extend(series::of_corners(&Overlay::of(table)?)?);
+    figures.extend(cases::figures_of_each(table, one_corner)?);
+    Ok(figures)
+}
+
+pub fn corner_movies(table: &CaseTable) -> Result<Vec<Movie>> {
+    cases::movies_of_each(table, |case| {
+        let snapshots = snapshot::all_snapshots(case)?;
+        let movie = SelfSimilar::of(case).map(|exact| corner::movie(case, &exact, &snapshots));
+        Ok(Vec::from_iter(movie))
+    })
+}
+
+fn one_corner(case: &Group) -> Result<Vec<Figure>> {
+    let mut figures = Vec::new();
+    if let Some(exact) = SelfSimilar::of(case) {
+        let snapshots = snapshot::all_snapshots(case)?;
+        figures.extend(corner::figures(case, &exact, &snapshots));
+        figures.extend(curvature::figures(case, &exact, &snapshots)?);
+    }
+    if case.has(GAP.name) && case.number(attribute::WINDOW).is_none() {
+        figures.push(shape::closed_curve(case)?);
+    }
+    figures.extend(datum::figures(case)?);
+    Ok(figures)
+}

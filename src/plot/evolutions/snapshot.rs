@@ -1,0 +1,97 @@
+//! The snapshots of a corner: which to show, and which no longer follow the exact solution.
+
+use crate::command_error::Result;
+use crate::plot::charts::curves::MOST_TIMES;
+use crate::plot::charts::sampling::spread;
+use crate::plot::wording;
+use crate::schema::evolution::{CORE_ERROR, K0, K0_EXACT, LEVELS, SNAPSHOT_T, T};
+use crate::store::Group;
+
+/// A corner is past its reach once its error has passed the coarsest level, which is 10%.
+const LEVEL: f64 = LEVELS[0];
+
+#[derive(Clone, Copy)]
+pub struct CornerSnapshot {
+    pub row: usize,
+    pub t: f64,
+    /// For t ≥ 0, the error has passed 10% by now. For t < 0, it is over 10% now.
+    pub is_astray: bool,
+}
+
+impl CornerSnapshot {
+    pub fn label(&self) -> String {
+        let time = wording::time(self.t);
+        match self.is_astray {
+            false => time,
+            true if self.t < 0.0 => format!("{time}, over 10% off"),
+            true => format!("{time}, past the reach"),
+        }
+    }
+}
+
+/// [t, the error of k], as the run went. An earlier format has only the error at s = 0.
+fn errors(case: &Group) -> Result<Vec<[f64; 2]>> {
+    let mut errors = Vec::new();
+    if case.has(CORE_ERROR.name) {
+        case.for_each([T.name, CORE_ERROR.name], 0, |point| errors.push(point))?;
+    } else {
+        case.for_each([T.name, K0.name, K0_EXACT.name], 0, |[t, k0, exact]| {
+            errors.push([t, (k0 / exact - 1.0).abs()]);
+        })?;
+    }
+    Ok(errors)
+}
+
+/// The first t > 0 at which the error is over 10%.
+pub fn first_time_astray(case: &Group) -> Result<Option<f64>> {
+    let astray = errors(case)?
+        .into_iter()
+        .find(|&[t, error]| t > 0.0 && error > LEVEL);
+    Ok(astray.map(|[t, _]| t))
+}
+
+/// In falling t.
+pub fn all_snapshots(case: &Group) -> Result<Vec<CornerSnapshot>> {
+    let errors = errors(case)?;
+    let astray_from = first_time_astray(case)?.unwrap_or(0.0);
+    let snapshot = |(row, t): (usize, f64)| {
+        let is_astray = match t < 0.0 {
+            true => errors.iter().any(|it| it[0] == t && it[1] > LEVEL),
+            false => t <= astray_from,
+        };
+        CornerSnapshot { row, t, is_astray }
+    };
+    let times = case.floats(SNAPSHOT_T.name)?.into_iter();
+    Ok(times.enumerate().map(snapshot).collect())
+}
+
+/// At most `most` snapshots on one side of t = 0, about evenly spread in log |t|.
+pub fn spread_in_log(snapshots: &[CornerSnapshot], most: usize) -> Vec<CornerSnapshot> {
+    if snapshots.len() <= most || most < 2 {
+        return spread(snapshots, most);
+    }
+    let log = |snapshot: &CornerSnapshot| snapshot.t.abs().ln();
+    let first = log(&snapshots[0]);
+    let last = log(&snapshots[snapshots.len() - 1]);
+    let nearest = |number: usize| {
+        let aim = first + (last - first) * number as f64 / (most - 1) as f64;
+        let miss = |snapshot: &&CornerSnapshot| (log(snapshot) - aim).abs();
+        snapshots.iter().min_by(|a, b| miss(a).total_cmp(&miss(b)))
+    };
+    let mut chosen: Vec<_> = (0..most).filter_map(nearest).copied().collect();
+    chosen.dedup_by_key(|snapshot| snapshot.row);
+    chosen
+}
+
+/// The snapshots whose times pass `test`.
+pub fn those(snapshots: &[CornerSnapshot], test: fn(f64) -> bool) -> Vec<CornerSnapshot> {
+    snapshots.iter().copied().filter(|it| test(it.t)).collect()
+}
+
+/// A few snapshots up to t = 0, with the first and the last.
+pub fn toward_the_corner(snapshots: &[CornerSnapshot]) -> Vec<CornerSnapshot> {
+    let at_zero = those(snapshots, |t| t == 0.0);
+    let mut chosen = spread_in_log(&those(snapshots, |t| t > 0.0), MOST_TIMES - at_zero.len());
+    chosen.extend(at_zero);
+    chosen
+}

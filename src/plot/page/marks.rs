@@ -1,0 +1,81 @@
+//! A page of marks, which is all that a file format needs to know.
+
+use num_complex::Complex64;
+
+use crate::plot::figure::Colour;
+
+/// A place on the page as x + iy, from the top left. On a page of the default size, a unit is a
+/// pixel.
+pub type Place = Complex64;
+
+/// The lengths of a dash and of the gap after it.
+pub const DASHES: [f32; 2] = [10.0, 10.0];
+
+pub struct Page {
+    pub title: String,
+    /// The width and the height.
+    pub size: Place,
+    /// Pixels to a unit.
+    pub scale: f64,
+    /// From the bottom up.
+    pub marks: Vec<Mark>,
+}
+
+pub enum Mark {
+    Lines(Lines),
+    /// A filled polygon.
+    Polygon(Vec<Place>, Colour),
+    Text(Text),
+    Bitmap(Bitmap),
+}
+
+/// Lines with round ends and joints, so a very short one is a dot.
+pub struct Lines {
+    pub lines: Vec<Vec<Place>>,
+    pub colour: Colour,
+    pub width: f64,
+    pub is_dashed: bool,
+}
+
+pub struct Text {
+    pub text: String,
+    /// Where the baseline starts.
+    pub origin: Place,
+    /// The font's em.
+    pub size: f64,
+    pub colour: Colour,
+    /// It reads from the bottom up.
+    pub is_upright: bool,
+}
+
+pub struct Bitmap {
+    /// The top left and the bottom right.
+    pub corners: [Place; 2],
+    pub width: usize,
+    /// Row by row, from the top.
+    pub pixels: Vec<Colour>,
+}
+
+impl Page {
+    /// The width and the height in pixels.
+    pub fn pixels(&self) -> [u32; 2] {
+        [self.size.re, self.size.im].map(|length| (self.scale * length).round() as u32)
+    }
+}
+
+impl Mark {
+    pub fn solid(lines: Vec<Vec<Place>>, colour: Colour, width: f64) -> Self {
+        Self::Lines(Lines {
+            lines,
+            colour,
+            width,
+            is_dashed: false,
+        })
+    }
+}
+
+impl Bitmap {
+    pub fn height(&self) -> usize {
+        self.pixels.len() / self.width
+    }
+}

@@ -1,0 +1,89 @@
+//! The members of a study of solutions: the study itself, or one group for each swept value.
+
+use crate::command_error::Result;
+use crate::plot::exact::mu_of;
+use crate::plot::figure::{Figure, Style, extremes};
+use crate::plot::wording;
+use crate::schema::{Dataset, evolution};
+use crate::store::Group;
+use crate::work::case_group;
+
+/// This many points or fewer are drawn as large dots, and never joined.
+pub const FEW_POINTS: usize = 50;
+
+#[derive(Clone)]
+pub struct Member {
+    /// Its values of the swept keys.
+    pub label: String,
+    pub group: Group,
+}
+
+/// The members that the result holds, or only the one called `only`.
+pub fn members(study: &Group, only: Option<&str>) -> Result<Vec<Member>> {
+    if !study.has(evolution::CASE.name) {
+        return Ok(vec![Member {
+            label: String::new(),
+            group: study.clone(),
+        }]);
+    }
+    let swept = study.text(evolution::attribute::SWEPT).unwrap_or_default();
+    let column = |key| Ok((key, study.floats(key)?));
+    let columns = swept.split_whitespace().map(column);
+    let columns = columns.collect::<Result<Vec<_>>>()?;
+    let mut members = Vec::new();
+    for index in 0..study.column(evolution::CASE.name)?.len() {
+        let name = case_group(index);
+        if study.has(&name) && only.is_none_or(|only| only == name) {
+            let setting = |(key, values): &(&str, Vec<f64>)| {
+                wording::setting(key, &values[index].to_string())
+            };
+            members.push(Member {
+                label: columns.iter().map(setting).collect::<Vec<_>>().join(", "),
+                group: study.group(&name)?,
+            });
+        }
+    }
+    Ok(members)
+}
+
+/// Adds μ to the subtitle, unless it is 0.
+pub fn about_mu(figure: Figure, group: &Group) -> Figure {
+    match mu_of(group) {
+        0.0 => figure,
+        mu => figure.about(&format!("μ = {}", wording::rounded(mu, 7))),
+    }
+}
+
+/// The least and the greatest value of a column of any length.
+pub fn bounds(group: &Group, dataset: Dataset) -> Result<[f64; 2]> {
+    let mut bounds = extremes([]);
+    group.for_each([dataset.name], 0, |[value]| {
+        bounds = [bounds[0].min(value), bounds[1].max(value)];
+    })?;
+    Ok(bounds)
+}
+
+/// Whether there are many points, each within `longest_step` of the last, so that a line through
+/// them shows what lies between.
+pub fn can_be_joined(
+    group: &Group,
+    parameter: Dataset,
+    longest_step: impl Fn(f64) -> f64,
+) -> Result<bool> {
+    let mut last = f64::NAN;
+    let mut has_a_gap = false;
+    group.for_each([parameter.name], 0, |[value]| {
+        has_a_gap |= (value - last).abs() > longest_step(value).min(longest_step(last));
+        last = value;
+    })?;
+    Ok(!has_a_gap && group.column(parameter.name)?.len() > FEW_POINTS)
+}
+
+/// A line if the points can be joined, and otherwise dots.
+pub fn style(group: &Group, parameter: Dataset, is_joined: bool) -> Result<Style> {
+    Ok(match group.column(parameter.name)?.len() {
+        _ if is_joined => Style::Line,
+        ..=FEW_POINTS => Style::Dots,
+        _ => Style::SmallDots,
+    })
+}
