@@ -10,6 +10,7 @@ mod patch;
 mod plan;
 mod profile;
 mod shape;
+mod solution_cases;
 mod solution_key;
 mod solvers;
 
