@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use num_complex::Complex64;
 
-use super::figure::{Points, Viewport, extremes};
+use super::figure::{Figure, Points, extremes};
 use crate::flow::corner::CBRT_3;
 use crate::numeric::max_abs;
 use crate::painleve::{Family, Solution, State, left_amplitude_squared};
@@ -20,6 +20,12 @@ const POWER_LAW_FROM: f64 = 100.0;
 const LOG_STEP: f64 = 0.05;
 /// A picture of the corner at t = 0 shows this time, whose core is 1e-20 across.
 const ALMOST_ZERO: f64 = 1e-60;
+/// A picture of a needle's tip is this many times as long as it is tall. Chosen by eye.
+const TIP_HEIGHTS: f64 = 2.5;
+/// A window is drawn to scale up to this ratio of its width to its height. Chosen by eye.
+const LONGEST_WINDOW: f64 = 4.5;
+/// The room at each side of a window, as a share of its range.
+const WINDOW_MARGIN: f64 = 0.06;
 
 pub fn mu_of(group: &Group) -> f64 {
     group.number(attribute::MU).unwrap_or(0.0)
@@ -84,7 +90,7 @@ impl SelfSimilar {
         // These were chosen by eye: the right arm starts where u falls to this share of its peak,
         // and the picture reaches this much farther, and at least to this x.
         const ARM_STARTS: f64 = 0.25;
-        const ROOM: f64 = 1.6;
+        const ROOM: f64 = 1.35;
         const LEAST: f64 = 2.5;
         let peak = max_abs(self.states.iter().map(|state| state.u));
         let is_in_core = |state: &&State| state.u.abs() > ARM_STARTS * peak;
@@ -132,16 +138,52 @@ impl SelfSimilar {
         })
     }
 
-    /// A window that shows the core at the greatest of these times, and the arms at all of them.
-    pub fn window(&self, times: &[f64]) -> Viewport {
-        let radius = self.core_radius() * max_abs(times.iter().copied()).cbrt();
+    /// How far the tip is from the corner at t = 1, and how tall the core is.
+    fn tip(&self) -> (f64, f64) {
+        let radius = self.core_radius();
+        let mut core = self.curve_within(1.0, radius);
+        core.retain(|z| z.norm() <= radius);
+        let [distance, _] = extremes(core.iter().map(|z| z.norm()));
+        let [bottom, top] = extremes(core.iter().map(|z| z.im));
+        (distance, top - bottom)
+    }
+
+    /// Near a cusp, the tip is a knot of small loops, far from where the corner will be.
+    pub fn is_a_needle(&self) -> bool {
+        let (distance, height) = self.tip();
+        distance > TIP_HEIGHTS * height
+    }
+
+    /// The radius that shows the core at the greatest of these times.
+    pub fn radius_at(&self, times: &[f64]) -> f64 {
+        let (distance, height) = self.tip();
+        let radius = match self.is_a_needle() {
+            true => distance + TIP_HEIGHTS * height,
+            false => self.core_radius(),
+        };
+        radius * max_abs(times.iter().copied()).cbrt()
+    }
+
+    /// Gives a figure the window that holds the curves at these times, and the points `others`, as
+    /// far as that radius. A window that would be a sliver is stretched.
+    pub fn frame(&self, figure: Figure, times: &[f64], others: &[Complex64]) -> Figure {
+        let radius = self.radius_at(times);
         let curves = times.iter().flat_map(|&t| self.curve_within(t, radius));
-        let near: Vec<Complex64> = curves.filter(|z| z.norm() <= radius).collect();
-        let margin = 0.06 * radius;
-        [|z: &Complex64| z.re, |z: &Complex64| z.im].map(|part| {
-            let [least, most] = extremes(near.iter().map(part).chain([0.0]));
+        let mut near: Vec<Complex64> = curves.filter(|z| z.norm() <= radius).collect();
+        near.extend(others);
+        let window = [|z: &Complex64| z.re, |z: &Complex64| z.im].map(|part| {
+            let [least, most] = extremes(near.iter().map(part));
+            let margin = WINDOW_MARGIN * (most - least);
             [least - margin, most + margin]
-        })
+        });
+        let [width, height] = window.map(|[from, to]| to - from);
+        let mut figure = figure.within(window);
+        if width > LONGEST_WINDOW * height && height > 0.0 {
+            figure.has_equal_scales = false;
+            figure.axes[1].label += ", stretched";
+            figure = figure.remark("The curve is slender, so Im z is on a larger scale than Re z.");
+        }
+        figure
     }
 }
 

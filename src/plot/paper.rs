@@ -45,6 +45,9 @@ const FIGURES: [(&str, &str, &str); 31] = [
 
 /// The paper's figure 4 is its figure 14 without the marks.
 const UNMARKED: &str = "4";
+/// The paper does not give the range of this close-up. Experiment 1 leaves the exact solution by
+/// t = 0.1.
+const WIDER_CLOSE_UP: (&str, [f64; 2]) = ("9b", [0.0, 0.1]);
 
 /// The studies that use the paper's method, each with the paper's u(0) and support, if it has them.
 const SETTINGS: [(&str, Option<f64>, Option<f64>); 8] = [
@@ -113,6 +116,9 @@ fn numbered(mut figure: Figure, number: &str) -> Figure {
         figure.series.retain(|it| it.style == Style::Line);
         figure.series.iter_mut().for_each(|it| it.label.clear());
         figure.caption = "The pairs whose solutions decay as x → +∞.".into();
+    }
+    if number == WIDER_CLOSE_UP.0 {
+        figure = figure.x_range(WIDER_CLOSE_UP.1);
     }
     let digits = number.trim_end_matches(char::is_alphabetic);
     figure.name = format!("figure-{digits:0>2}{}", &number[digits.len()..]);

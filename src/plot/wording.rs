@@ -57,6 +57,8 @@ pub fn setting(name: &str, value: &str) -> String {
         ("closed", "true") => "closed".into(),
         (_, "false") => format!("no {}", key(name)),
         (_, "true") => format!("with {}", key(name)),
+        ("join", _) => format!("{value} join"),
+        ("method", "paper") => "the paper's method".into(),
         ("file", _) => value.into(),
         ("stepper", _) => value.to_uppercase(),
         _ => match value.parse() {

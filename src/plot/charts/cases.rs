@@ -83,7 +83,7 @@ pub fn shared_settings(table: &CaseTable) -> Result<String> {
     }
     let method = evolution::attribute::METHOD;
     if !table.sweeps(method) && case.text(method).as_deref() == Some("paper") {
-        parts.push("the paper's method".into());
+        parts.push(wording::setting(method, "paper"));
     }
     Ok(parts.join(", "))
 }

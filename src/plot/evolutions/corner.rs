@@ -2,7 +2,10 @@
 
 use std::rc::Rc;
 
+use num_complex::Complex64;
+
 use super::snapshot::{CornerSnapshot, spread_in_log, those, toward_the_corner};
+use crate::command_error::Result;
 use crate::plot::charts::curves::MOST_FRAMES;
 use crate::plot::charts::sampling::spread;
 use crate::plot::exact::SelfSimilar;
@@ -21,8 +24,25 @@ fn computed(case: &Group, snapshot: &CornerSnapshot) -> Points {
     Points::columns(case, [Z_RE, Z_IM], snapshot.row).smoothed()
 }
 
-fn times(snapshots: &[CornerSnapshot]) -> Vec<f64> {
-    snapshots.iter().map(|snapshot| snapshot.t).collect()
+/// Frames the exact curves, and the computed ones that have strayed from them.
+fn framed(
+    figure: Figure,
+    case: &Group,
+    exact: &SelfSimilar,
+    snapshots: &[CornerSnapshot],
+) -> Result<Figure> {
+    let times: Vec<f64> = snapshots.iter().map(|snapshot| snapshot.t).collect();
+    let radius = exact.radius_at(&times);
+    let mut near = Vec::new();
+    for snapshot in snapshots.iter().filter(|snapshot| snapshot.is_astray) {
+        case.for_each([Z_RE.name, Z_IM.name], snapshot.row, |[x, y]| {
+            let z = Complex64::new(x, y);
+            if z.norm_sqr() <= radius * radius {
+                near.push(z);
+            }
+        })?;
+    }
+    Ok(exact.frame(figure, &times, &near))
 }
 
 /// The curve at these snapshots, each over the exact one, in a window that suits the solution.
@@ -32,7 +52,7 @@ fn against_exact(
     exact: &Rc<SelfSimilar>,
     snapshots: &[CornerSnapshot],
     colour: impl Fn(usize) -> Colour,
-) -> Figure {
+) -> Result<Figure> {
     for (index, snapshot) in snapshots.iter().enumerate() {
         let style = match snapshot.is_astray {
             true => Style::Dashed,
@@ -48,37 +68,49 @@ fn against_exact(
     if snapshots.iter().any(|snapshot| snapshot.is_astray) {
         figure = figure.remark(ASTRAY);
     }
-    figure.within(exact.window(&times(snapshots)))
+    framed(figure, case, exact, snapshots)
 }
 
-pub fn figures(case: &Group, exact: &Rc<SelfSimilar>, all: &[CornerSnapshot]) -> Vec<Figure> {
+pub fn figures(
+    case: &Group,
+    exact: &Rc<SelfSimilar>,
+    all: &[CornerSnapshot],
+) -> Result<Vec<Figure>> {
     let shown = toward_the_corner(all);
     let caption = "The curve near its corner at several times, each over the exact curve.";
     let figure = Figure::plane("corner", "The corner forms", caption);
     let colour = |index| Colour::of_line(index, shown.len());
-    let mut figures = vec![against_exact(figure, case, exact, &shown, colour)];
+    let mut figures = vec![against_exact(figure, case, exact, &shown, colour)?];
 
     let positive = those(&shown, |t| t > 0.0).len();
-    let first_near = positive.saturating_sub(2);
-    if positive > 2 && shown[first_near].t < CLOSE_UP_BELOW {
-        let caption = "The tip of the corner at the last times, each over the exact curve.";
+    let last_true = shown.iter().rposition(|snapshot| !snapshot.is_astray);
+    let close_up = match last_true {
+        Some(last) if exact.is_a_needle() => Some(last..last + 1),
+        _ if positive > 2 && shown[positive - 2].t < CLOSE_UP_BELOW => {
+            Some(positive - 2..shown.len())
+        }
+        _ => None,
+    };
+    if let Some(near) = close_up {
+        let caption = "The tip of the corner at a late time, over the exact curve.";
         let figure = Figure::plane("corner-zoom", "The tip of the corner", caption);
-        let colour = |index| colour(first_near + index);
-        figures.push(against_exact(
-            figure,
-            case,
-            exact,
-            &shown[first_near..],
-            colour,
-        ));
+        let colour = |index| colour(near.start + index);
+        let snapshots = &shown[near.clone()];
+        figures.push(against_exact(figure, case, exact, snapshots, colour)?);
     }
-    figures.extend(through(case, exact, all));
-    figures
+    figures.extend(through(case, exact, all)?);
+    Ok(figures)
 }
 
-fn through(case: &Group, exact: &Rc<SelfSimilar>, all: &[CornerSnapshot]) -> Option<Figure> {
+fn through(
+    case: &Group,
+    exact: &Rc<SelfSimilar>,
+    all: &[CornerSnapshot],
+) -> Result<Option<Figure>> {
     let after = spread_in_log(&those(all, |t| t < 0.0), TIMES_A_SIDE);
-    let farthest = after.last()?.t.abs();
+    let Some(farthest) = after.last().map(|last| last.t.abs()) else {
+        return Ok(None);
+    };
     // Times long before the last one's mirror image would dwarf it.
     let mut before = those(all, |t| t > 0.0);
     let far_before = before.iter().filter(|it| it.t > 2.0 * farthest).count();
@@ -94,10 +126,10 @@ fn through(case: &Group, exact: &Rc<SelfSimilar>, all: &[CornerSnapshot]) -> Opt
     let caption = "The curve before the corner, in blue, and after it, in orange. \
                    The exact curve for t < 0 is the mirror image of that for −t.";
     let figure = Figure::plane("through", "The curve passes through the corner", caption);
-    Some(against_exact(figure, case, exact, &shown, colour))
+    against_exact(figure, case, exact, &shown, colour).map(Some)
 }
 
-pub fn movie(case: &Group, exact: &Rc<SelfSimilar>, all: &[CornerSnapshot]) -> Movie {
+pub fn movie(case: &Group, exact: &Rc<SelfSimilar>, all: &[CornerSnapshot]) -> Result<Movie> {
     let shown = spread(all, MOST_FRAMES);
     let frame = |snapshot: &CornerSnapshot| MovieFrame {
         moment: snapshot.label(),
@@ -113,8 +145,8 @@ pub fn movie(case: &Group, exact: &Rc<SelfSimilar>, all: &[CornerSnapshot]) -> M
     };
     let caption = "The curve near its corner at each snapshot, over the exact curve.";
     let backdrop = Figure::plane("movie", "The corner forms", caption);
-    Movie {
-        backdrop: backdrop.within(exact.window(&times(&shown))),
+    Ok(Movie {
+        backdrop: framed(backdrop, case, exact, &shown)?,
         frames: shown.iter().map(frame).collect(),
-    }
+    })
 }

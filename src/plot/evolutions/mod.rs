@@ -40,7 +40,7 @@ pub fn corner_movies(table: &CaseTable) -> Result<Vec<Movie>> {
     cases::movies_of_each(table, |case| {
         let snapshots = snapshot::all_snapshots(case)?;
         let movie = SelfSimilar::of(case).map(|exact| corner::movie(case, &exact, &snapshots));
-        Ok(Vec::from_iter(movie))
+        movie.into_iter().collect()
     })
 }
 
@@ -48,7 +48,7 @@ fn one_corner(case: &Group) -> Result<Vec<Figure>> {
     let mut figures = Vec::new();
     if let Some(exact) = SelfSimilar::of(case) {
         let snapshots = snapshot::all_snapshots(case)?;
-        figures.extend(corner::figures(case, &exact, &snapshots));
+        figures.extend(corner::figures(case, &exact, &snapshots)?);
         figures.extend(curvature::figures(case, &exact, &snapshots)?);
     }
     if case.has(GAP.name) && case.number(attribute::WINDOW).is_none() {

@@ -36,8 +36,8 @@ impl Colour {
     pub const ORANGE: Self = Self([230, 159, 0]);
     pub const INK: Self = Self([20, 20, 20]);
     pub const GREY: Self = Self([110, 110, 110]);
-    pub const PALE: Self = Self([205, 205, 205]);
-    pub const FAINT: Self = Self([228, 228, 228]);
+    pub const PALE: Self = Self([216, 216, 216]);
+    pub const FAINT: Self = Self([232, 232, 232]);
     pub const WHITE: Self = Self([255, 255, 255]);
 
     /// Up to this many lines get unrelated colours, and more get those of one scale.

@@ -50,16 +50,21 @@ impl Frame {
         })
     }
 
-    /// The width and the height that the ranges take at one scale, as large as will fit.
+    /// How much of the data one unit of the page holds, if both ranges are to fit at one scale.
+    fn common_unit(&self) -> f64 {
+        let unit = |axis: usize| (self.ranges[axis][1] - self.ranges[axis][0]) / self.size()[axis];
+        unit(0).max(unit(1))
+    }
+
+    /// The width and the height that the ranges take at that scale.
     pub fn size_at_one_scale(&self) -> [f64; 2] {
-        let spans = self.ranges.map(|[from, to]| to - from);
-        let [width, height] = self.size();
-        let scale = (width / spans[0]).min(height / spans[1]);
-        spans.map(|span| scale * span)
+        let unit = self.common_unit();
+        self.ranges.map(|[from, to]| (to - from) / unit)
     }
 
     /// Gives both axes one scale. A range that `is_fixed` shrinks the frame, and another widens.
     pub fn equalise(&mut self, is_fixed: [bool; 2]) {
+        let unit = self.common_unit();
         let needed = self.size_at_one_scale();
         for (axis, direction) in [Place::ONE, Place::I].into_iter().enumerate() {
             let spare = 0.5 * (self.size()[axis] - needed[axis]);
@@ -68,8 +73,7 @@ impl Frame {
                 self.corners[1] -= spare * direction;
             } else {
                 let [from, to] = self.ranges[axis];
-                let margin = spare * (to - from) / needed[axis];
-                self.ranges[axis] = [from - margin, to + margin];
+                self.ranges[axis] = [from - spare * unit, to + spare * unit];
             }
         }
     }

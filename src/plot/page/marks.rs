@@ -9,7 +9,7 @@ use crate::plot::figure::Colour;
 pub type Place = Complex64;
 
 /// The lengths of a dash and of the gap after it.
-pub const DASHES: [f32; 2] = [10.0, 10.0];
+pub const DASHES: [f32; 2] = [10.0, 8.0];
 
 pub struct Page {
     pub title: String,

@@ -21,8 +21,7 @@ const LEADING: f64 = 1.4;
 fn line_width(style: Style) -> f64 {
     match style {
         Style::Thin => 1.5,
-        Style::Line | Style::Dashed => 2.6,
-        Style::Rings => 3.0,
+        Style::Line | Style::Dashed | Style::Rings => 3.0,
         Style::Thick => 6.0,
         Style::SmallDots => 7.0,
         Style::Band => 11.0,

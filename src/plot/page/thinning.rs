@@ -126,12 +126,16 @@ pub fn clipped([from, to]: [Place; 2], [low, high]: [Place; 2]) -> Option<[Place
             leaves = leaves.min(at_low.max(at_high));
         }
     }
-    let at = |share| {
-        if share == 1.0 {
-            to
-        } else {
-            from + share * step
-        }
+    // From far outside, rounding could miss the box.
+    let kept_in = |at: Place| {
+        Place::new(
+            at.re.max(low.re).min(high.re),
+            at.im.max(low.im).min(high.im),
+        )
+    };
+    let at = |share| match share {
+        1.0 => kept_in(to),
+        _ => kept_in(from + share * step),
     };
     (enters < leaves && step.is_finite()).then(|| [at(enters), at(leaves)])
 }

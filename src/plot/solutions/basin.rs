@@ -22,18 +22,17 @@ const PAIR_LABELS: [&str; 2] = ["u(0)", "u′(0)"];
 
 pub fn overlays(members: &[Member]) -> Result<Vec<Figure>> {
     let caption = "The border between the two basins, traced from the signs, for each forcing μ.";
-    let mut figure = Figure::new("borders", "The basins' borders", PAIR_LABELS, caption);
+    let figure = Figure::new("borders", "The basins' borders", PAIR_LABELS, caption);
     let mut borders = Vec::new();
     for Member { label, group } in members {
         borders.push((label.clone(), border(&signs(group)?, |_| true)));
-        figure = figure.within(window(group)?);
     }
     Ok(vec![figure.lines(borders)])
 }
 
 pub fn figures(basin: &Group) -> Result<Vec<Figure>> {
     let map = signs(basin)?;
-    if map.values.is_empty() {
+    if map.values.iter().all(|sign| sign.is_nan()) {
         return Ok(Vec::new());
     }
     let caption = "The sign that u settles on as x → +∞. The admissible curve, found apart by \
@@ -112,7 +111,8 @@ fn border(map: &Map, is_wanted: impl Fn([f64; 2]) -> bool) -> Points {
     let [across, up] = &map.centres;
     let value = |[column, row]: [usize; 2]| map.values[row * across.len() + column];
     let crossing = |side: &[[usize; 2]]| {
-        let differs = (value(side[0]) > 0.0) != (value(side[1]) > 0.0);
+        let [first, second] = [side[0], side[1]].map(value);
+        let differs = (first > 0.0 && second <= 0.0) || (first <= 0.0 && second > 0.0);
         let x = 0.5 * (across[side[0][0]] + across[side[1][0]]);
         let y = 0.5 * (up[side[0][1]] + up[side[1][1]]);
         differs.then_some([x, y])

@@ -51,6 +51,10 @@ pub fn overlays(members: &[Member]) -> Result<Vec<Figure>> {
 }
 
 pub fn figures(curve: &Group) -> Result<Vec<Figure>> {
+    let [least, most] = bounds(curve, INTEGRAL_K)?;
+    if least > most {
+        return Ok(Vec::new());
+    }
     let on_the_spiral = style(curve, LONGEST_STEP_ON_THE_SPIRAL)?;
     let along = style(curve, LONGEST_STEP_OF_THE_ANGLE)?;
     let mut figures = vec![spiral(curve, on_the_spiral)?, angle(curve, along)];

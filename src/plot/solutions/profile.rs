@@ -3,6 +3,8 @@
 use std::f64::consts::{LN_10, PI};
 use std::rc::Rc;
 
+use num_complex::Complex64;
+
 use super::members::{self, Member, about_mu, bounds, can_be_joined};
 use crate::command_error::Result;
 use crate::flow::corner::CBRT_3;
@@ -59,7 +61,9 @@ struct SampledProfile {
 
 impl SampledProfile {
     fn read(group: &Group) -> Result<Option<Self>> {
-        let Some(exact) = SelfSimilar::of(group) else {
+        let x_range = bounds(group, X)?;
+        let has_points = x_range[0] <= x_range[1];
+        let Some(exact) = SelfSimilar::of(group).filter(|_| has_points) else {
             return Ok(None);
         };
         let longest_step = |x| LONGEST_PHASE_STEP / exact.wavenumber(x);
@@ -68,7 +72,7 @@ impl SampledProfile {
             group: group.clone(),
             exact,
             style: members::style(group, X, is_joined)?,
-            x_range: bounds(group, X)?,
+            x_range,
         }))
     }
 
@@ -203,8 +207,12 @@ pub fn figures(group: &Group) -> Result<Vec<Figure>> {
     figures.extend(profile.sensitivity()?);
     figures.extend(profile.left_tail());
     figures.push(forming(&profile.exact));
+    if profile.exact.is_a_needle() {
+        figures.push(tip(&profile.exact));
+    }
     figures.extend(double_spiral(&profile.exact));
-    let name = solution_name(group).unwrap_or_default();
+    let u0 = wording::rounded(group.number(U0.name).unwrap_or(f64::NAN), 4);
+    let name = format!("u(0) = {u0}, {}", solution_name(group).unwrap_or_default());
     let described = |figure: Figure| about_mu(figure.about(&name), group);
     Ok(figures.into_iter().map(described).collect())
 }
@@ -223,7 +231,16 @@ fn forming(exact: &Rc<SelfSimilar>) -> Figure {
         ),
     };
     let curves = TIMES.map(|t| (wording::time(t), exact.curve(t).smoothed()));
-    figure.within(exact.window(&TIMES)).lines(curves)
+    exact.frame(figure, &TIMES, &[]).lines(curves)
+}
+
+fn tip(exact: &Rc<SelfSimilar>) -> Figure {
+    let caption = "The loops at the tip of the exact curve at t = 1, to scale.";
+    let figure = Figure::plane("tip", "The tip of the exact curve", caption);
+    let curve = exact.curve(1.0).smoothed();
+    exact
+        .frame(figure, &[1.0], &[])
+        .with("", Colour::BLUE, Style::Line, curve)
 }
 
 /// The arms turn once in π/(|μ| ln 10) decades of |z|, so only a log radius can show their turns.
@@ -239,7 +256,7 @@ fn double_spiral(exact: &SelfSimilar) -> Option<Figure> {
     let middle = wording::power_of_ten(-decades as i64);
     let limit = exact.curve_within(0.0, 1.0);
     let (left, right) = limit.split_at(limit.len() / 2);
-    let arm = |arm: &[num_complex::Complex64]| {
+    let arm = |arm: &[Complex64]| {
         let points = arm.iter().map(|z| match z.norm().log10() + decades {
             radius if (0.0..=decades).contains(&radius) => {
                 [z.re, z.im].map(|part| part * radius / z.norm())
