@@ -6,6 +6,8 @@
 pub(crate) mod fourier;
 pub(crate) mod nlft;
 
+mod times;
+
 // Initial curves.
 pub(crate) mod corner;
 pub(crate) mod outline;
@@ -16,3 +18,4 @@ pub(crate) mod scattering;
 pub(crate) mod steps;
 
 pub use steps::{Flow, Stepper};
+pub(crate) use times::OutputTimes;

@@ -1,12 +1,20 @@
 //! The names in an `evolve` or `shape` study. A `patch` study shares those of the same meaning.
 
 use super::Dataset;
-
-/// `core_error` and `u_core` cover |x| up to this.
-pub const CORE_HALF_WIDTH: f64 = 10.0;
+pub use crate::flow::corner::CORE_HALF_WIDTH;
 
 /// The values of the axis `level`.
 pub const LEVELS: [f64; 5] = [1e-1, 1e-2, 1e-3, 1e-4, 1e-6];
+
+/// The values of `status`.
+pub mod status {
+    pub const FINISHED: i64 = 0;
+    pub const FAILED: i64 = 1;
+    /// Only a result that was collected from an unfinished run has this.
+    pub const UNFINISHED: i64 = 2;
+    /// The solver could go no further, and kept all that it had.
+    pub const STOPPED_AT_A_LIMIT: i64 = 3;
+}
 
 // The study's table, with one row a case.
 pub const CASE: Dataset = Dataset::integers("case", "the case's number");
@@ -22,7 +30,10 @@ pub const T_1PCT: Dataset = Dataset::floats(
 );
 pub const WARNINGS: Dataset =
     Dataset::integers("warnings", "the number of warnings in the case's group");
-pub const STATUS: Dataset = Dataset::integers("status", "0 finished, 1 failed");
+pub const STATUS: Dataset = Dataset::integers(
+    "status",
+    "0 finished, 1 failed, 2 unfinished, 3 stopped at a limit",
+);
 pub const ERROR_ESTIMATE: Dataset = Dataset::floats(
     "error_estimate",
     "the solver's estimate of the error of k, relative to max |k|",
@@ -31,6 +42,10 @@ pub const LEVEL: Dataset = Dataset::floats("level", "a level of core_error");
 pub const REACH: Dataset = Dataset::floats(
     "reach",
     "the least t > 0 down to which core_error stays below the level",
+);
+pub const REACH_UNCERTAINTY: Dataset = Dataset::floats(
+    "reach_uncertainty",
+    "the share of reach by which the solver's error and the sampling could move it",
 );
 
 // A case's series.
@@ -86,6 +101,7 @@ pub mod attribute {
     pub const SUPPORT: &str = "support";
     pub const JOIN: &str = "join";
     pub const TAPER_WIDTH: &str = "taper_width";
+    pub const CUTOFF: &str = "cutoff";
     pub const S_A: &str = "s_a";
     pub const S_B: &str = "s_b";
     pub const THETA_MINUS: &str = "theta_minus";

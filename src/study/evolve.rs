@@ -1,186 +1,176 @@
-//! `kind = "evolve"`: a self-similar solution of finite support, from t = 1 toward its corner.
+//! `kind = "evolve"`: a self-similar solution of finite support, from t = 1 toward its corner and
+//! through it.
 
-use super::Study;
-use super::cases::{self, Case, Cases, Origin, TIME_KEYS};
-use super::solution_key::{self, Families, SOLUTION_KEYS, SolutionKey};
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use super::cases::{Case, CaseColumns, Cases, InitialCurve, Solver, output_times};
+use super::contract::Study;
+use super::corner::{CORNER_KEYS, CornerCurve};
+use super::solution_key::{Families, SOLUTION_KEYS};
+use super::solvers::corner_case::CornerCase;
+use super::solvers::fallback::Fallback;
+use super::solvers::steps::{STEP_KEYS, StepsFrom, StepsSolver, read_stepping};
+use super::solvers::{output, scattering};
 use crate::command_error::Result;
-use crate::flow::corner::{CBRT_3, Corner, DiscretisedCorner, GridChoice, Join, Loop};
-use crate::flow::fourier::LARGEST_N;
-use crate::flow::steps::{Start, StepControl, Stepper};
+use crate::flow::steps::{CornerSteps, CostEstimate, Placement, StepControl, Stepper, Stepping};
 use crate::numeric::Error;
-use crate::painleve::{Point, Solution};
-use crate::sweep::{Sweep, Table};
+use crate::schema::evolution::{
+    CASE, DS, ENERGY_DRIFT, ERROR_ESTIMATE, LEVEL, LEVELS, N, REACH, REACH_UNCERTAINTY, SECONDS,
+    STATUS, STEPS, T_1PCT, WARNINGS,
+};
+use crate::sweep::Table;
 use crate::work::Entries;
 
-const KEYS: &[&str] = &[
-    "support",
-    "closed",
-    "join",
-    "taper_width",
-    "filter",
-    "pin",
-    "n",
-    "ds",
-    "s_a",
-    "method",
-    "mu",
-];
+const KEYS: &[&str] = &["t_end", "snapshots", "solver", "window", "pin"];
+const AUTO: &str = "auto";
 
-struct Evolve {
-    laid_out: DiscretisedCorner,
-    point: Point,
-    method: &'static str,
+/// A run starts at t = 1. At t = −1 the exact solution is the mirror image of that start.
+const T_START: f64 = 1.0;
+const T_ENDS: RangeInclusive<f64> = -1.0..=T_START;
+
+const COLUMNS: CaseColumns = CaseColumns {
+    planned: &[N, DS],
+    measured: &[
+        STEPS,
+        SECONDS,
+        ENERGY_DRIFT,
+        T_1PCT,
+        WARNINGS,
+        STATUS,
+        ERROR_ESTIMATE,
+    ],
+    define_others: define_reach,
+    preview: output::PREVIEW_TITLES,
+};
+
+fn define_reach(entries: &mut Entries) {
+    LEVEL.write(entries, LEVEL, LEVELS.to_vec());
+    REACH.define(entries, &[CASE, LEVEL]);
+    REACH_UNCERTAINTY.define(entries, &[CASE, LEVEL]);
 }
 
-pub fn read(table: &Table, _: &Sweep, families: &mut Families) -> Result<Box<dyn Study>> {
-    table.allow(&[SOLUTION_KEYS, TIME_KEYS, KEYS])?;
-    Cases::read(table, |table| case(table, families))
-}
-
-fn case(table: &Table, families: &mut Families) -> Result<Case> {
-    if table.number("mu")?.is_some_and(|mu| mu != 0.0) {
-        let message = "with μ ≠ 0, θ has no limits at the ends (it winds like −2μ ln|s|), so the datum cannot be made \
-                       constant there; use mu = 0, or a `profile` study for the exact spiral";
-        return Err(table.error("mu", message));
-    }
-    let naming = SolutionKey::read(table, families)?;
-    let point = naming.point(table)?;
-    if point.kappa != 0.0 && point.kappa.abs() < 1e-100 {
-        return Err(table.error(
-            naming.key,
-            "this corner's energy would underflow; keep |κ| above 1e-100",
-        ));
-    }
-    let support = table
-        .number_in("support", Corner::SUPPORTS)?
-        .ok_or_else(|| table.missing("support", "400"))?;
-    let method = table
-        .choice("method", &["default", "taylor", "paper"])?
-        .filter(|&name| name == "paper")
-        .unwrap_or("default");
-    let (usual, pace, stepper) = match method {
-        "paper" => (
-            Corner::joined(point.asinh_kappa, support),
-            StepControl::PAPER,
-            Stepper::Ifrk4,
-        ),
-        _ => (
-            Corner::tapered(point.asinh_kappa, support),
-            StepControl::DEFAULT,
-            Stepper::Etdrk4,
-        ),
-    };
-    let named = table.choice("join", &["taper", "exponential"])?;
-    let is_tapered = named.map_or(usual.join != Join::Exponential, |name| name == "taper");
-    table.only_with("taper_width", is_tapered, "with join = \"taper\"")?;
-    let corner = Corner {
-        join: if is_tapered {
-            Join::Taper(table.number("taper_width")?)
-        } else {
-            Join::Exponential
-        },
-        filter: table.flag("filter")?.unwrap_or(usual.filter),
-        pin: table.flag("pin")?.unwrap_or(usual.pin),
-        closed: table.flag("closed")?.unwrap_or(false),
-        choice: GridChoice {
-            n: table.whole_in("n", 16, LARGEST_N)?,
-            ds: table.number_in("ds", 1e-6..=10.0)?.or(usual.choice.ds),
-            s_a: table.number_in("s_a", -1e8..=0.0)?,
-        },
-        ..usual
-    };
-    let timetable = cases::timetable(
-        table,
-        [1.0, table.number_in("t_end", 0.0..=1.0)?.unwrap_or(0.0)],
-        pace,
-        stepper,
-    )?;
-    let laid_out = corner
-        .lay_out(&timetable)
-        .map_err(|error| table.refusal(error))?;
-    let size_key = ["n", "ds", "s_a"]
-        .into_iter()
-        .find(|key| table.has(key))
-        .unwrap_or("support");
-    let (forecast, n) = (laid_out.forecast(&timetable), laid_out.grid.n);
-    Ok(Case {
-        origin: Box::new(Evolve {
-            laid_out,
-            point,
-            method,
-        }),
-        timetable,
-        forecast,
-        n,
-        size_key,
+/// With `steps_only`, `auto` means steps.
+pub fn read(table: &Table, families: &mut Families, steps_only: bool) -> Result<Box<dyn Study>> {
+    table.allow(&[SOLUTION_KEYS, CORNER_KEYS, STEP_KEYS, KEYS])?;
+    Cases::read(table, &COLUMNS, |table| {
+        read_case(table, families, steps_only)
     })
 }
 
-impl Origin for Evolve {
-    fn start(&self, pace: StepControl, entries: &mut Entries) -> Result<Start, Error> {
-        let (datum, corner) = (self.laid_out.datum(pace)?, self.laid_out.corner);
-        let grid = datum.start.grid;
-        solution_key::solution_attributes(&self.point, entries);
-        entries.attribute("method", self.method);
-        for (name, flag) in [
-            ("closed", corner.closed),
-            ("filter", corner.filter),
-            ("pin", corner.pin),
-        ] {
-            entries.attribute(name, flag);
-        }
-        let mut numbers = vec![
-            ("mu", 0.0),
-            ("support", corner.support),
-            ("s_a", grid.s(0)),
-            ("s_b", grid.s(grid.n)),
-        ];
-        numbers.push(("theta_minus", datum.theta_minus));
-        numbers.push(
-            datum
-                .joint
-                .map_or(("taper_width", self.laid_out.focus.width), |joint| {
-                    ("s_joint", CBRT_3 * joint.x)
-                }),
-        );
-        entries.attribute(
-            "join",
-            if datum.joint.is_some() {
-                "exponential"
-            } else {
-                "taper"
-            },
-        );
-        match datum.closure {
-            Some(Loop::Paper { alpha, beta }) => {
-                entries.attribute("loop", "paper");
-                numbers.extend([("alpha", alpha), ("beta", beta)]);
-            }
-            Some(Loop::Bends { .. }) => entries.attribute("loop", "bends"),
-            None if datum.joint.is_some() => {
-                let x: Vec<f64> = grid.nodes().iter().map(|s| s / CBRT_3).collect();
-                let states = Solution::unforced(corner.asinh_kappa).sample(&x);
-                let (theta, k): (Vec<f64>, Vec<f64>) = states
-                    .iter()
-                    .map(|at| (2.0 * at.gamma, 2.0 * at.u / CBRT_3))
-                    .unzip();
-                entries.column(
-                    "theta_uncut",
-                    "θ(s, 1) of the self-similar solution",
-                    "s",
-                    theta,
-                );
-                entries.column("k_uncut", "k(s, 1) of the self-similar solution", "s", k);
-            }
-            None => {}
-        }
-        numbers
-            .into_iter()
-            .for_each(|(name, number)| entries.attribute(name, number));
-        Ok(datum.start)
-    }
+fn read_case(table: &Table, families: &mut Families, steps_only: bool) -> Result<Case> {
+    let curve = Arc::new(CornerCurve::read(table, families)?);
+    let t_end = table.number_in("t_end", T_ENDS)?.unwrap_or(0.0);
+    let times = output_times(table, T_START, t_end)?;
+    let (control, stepper, placement) = if curve.is_the_papers {
+        (StepControl::PAPER, Stepper::Ifrk4, Placement::ExactOrigin)
+    } else {
+        (StepControl::DEFAULT, Stepper::Etdrk4, Placement::RightEnd)
+    };
+    let stepping = read_stepping(table, times.clone(), control, stepper)?;
+    let pin = table.flag("pin")?.unwrap_or(curve.is_the_papers);
+    // The stepper lays out the grid for both solvers, so that their fields can be subtracted.
+    let steps = CornerSteps::new(curve.corner, t_end, stepping.control, pin, placement)
+        .map_err(|error| table.refusal(error))?;
+    let case = CornerCase {
+        curve: curve.clone(),
+        discretised: steps.discretised,
+        times: times.clone(),
+        window: read_window(table, steps.discretised.grid.ds)?,
+    };
 
-    fn exact(&self, t: f64) -> Option<f64> {
-        Some(self.laid_out.focus.exact_curvature(t))
+    let tolerance = stepping.control.tolerance();
+    let names = [AUTO, scattering::NAME, StepsSolver::NAME];
+    let solver = match (
+        table.choice("solver", &names)?,
+        key_that_needs_steps(table, &curve),
+    ) {
+        (Some(scattering::NAME), Some(key)) => {
+            let message = "this needs time steps, which `solver = \"scattering\"` does not take; \
+                           remove it, or use `solver = \"steps\"`";
+            return Err(table.error(key, message));
+        }
+        (Some(scattering::NAME), None) => scattering::set_up(&case, tolerance),
+        (Some(AUTO) | None, None) if !steps_only => automatic(&case, steps, stepping),
+        _ => by_steps(&case, steps, stepping).map(|solver| Box::new(solver) as Box<dyn Solver>),
+    };
+    let solver = solver.map_err(|error| table.refusal(error))?;
+    Ok(Case {
+        curve: InitialCurve::Corner(curve),
+        times,
+        solver,
+    })
+}
+
+/// `ds` is the spacing of the fields.
+fn read_window(table: &Table, ds: f64) -> Result<Option<f64>> {
+    match table.number("window")? {
+        Some(window) if window < ds => {
+            let message = format!(
+                "it is the largest |s| to store, and the nodes are {ds:.3e} apart; use a larger one, such as 20"
+            );
+            Err(table.error("window", message))
+        }
+        window => Ok(window),
+    }
+}
+
+/// The first key whose value means nothing without steps.
+fn key_that_needs_steps(table: &Table, curve: &CornerCurve) -> Option<&'static str> {
+    let needs_steps = [
+        ("method", curve.is_the_papers),
+        ("closed", curve.corner.closed),
+        ("dt", table.has("dt")),
+        ("stepper", table.has("stepper")),
+        ("pin", table.has("pin")),
+    ];
+    needs_steps
+        .into_iter()
+        .find_map(|(key, needs)| needs.then_some(key))
+}
+
+fn by_steps(
+    case: &CornerCase,
+    steps: CornerSteps,
+    stepping: Stepping,
+) -> Result<StepsSolver, Error> {
+    let cost = CostEstimate::of_corner(&steps, &stepping);
+    StepsSolver::new(
+        StepsFrom::Corner(Box::new((case.clone(), steps))),
+        stepping,
+        cost,
+    )
+}
+
+/// Scattering where it is cheaper, with steps to fall back on if it is not certified.
+fn automatic(
+    case: &CornerCase,
+    steps: CornerSteps,
+    stepping: Stepping,
+) -> Result<Box<dyn Solver>, Error> {
+    let tolerance = stepping.control.tolerance();
+    let by_steps = by_steps(case, steps, stepping);
+    let corner = case.curve.corner;
+    if !corner.join.is_smooth() || corner.filter {
+        let mut solver = by_steps?;
+        solver.reason =
+            Some("scattering needs a smooth datum, with no exponential joint or filter");
+        return Ok(Box::new(solver));
+    }
+    let seconds = |solver: &dyn Solver| solver.units().iter().map(|unit| unit.seconds).sum::<f64>();
+    match (scattering::set_up(case, tolerance), by_steps) {
+        (Ok(scatters), Ok(by_steps)) if seconds(&*scatters) < seconds(&by_steps) => {
+            let is_expected = scattering::expects_certificate(case);
+            Ok(Box::new(Fallback::new(
+                scatters,
+                Box::new(by_steps),
+                is_expected,
+            )))
+        }
+        (_, Ok(by_steps)) => Ok(Box::new(by_steps)),
+        (Ok(scatters), Err(_)) => Ok(scatters),
+        // Scattering may say that a `window` would do. Otherwise the grid itself is at fault.
+        (Err(error), Err(_)) if error.parameter == "window" => Err(error),
+        (Err(_), Err(error)) => Err(error),
     }
 }

@@ -4,8 +4,7 @@ use std::cell::LazyCell;
 use std::collections::HashSet;
 use std::ops::Range;
 
-use super::Study;
-use super::solution_key::Families;
+use super::{Context, Study};
 use crate::command_error::Result;
 use crate::readable;
 use crate::schema::Kind;
@@ -35,7 +34,7 @@ impl Plan {
                 studies: Vec::new(),
                 units: Vec::new(),
             },
-            Families::default(),
+            Context::default(),
         );
         for table in &sweep.tables {
             let Some(kind) = table.choice("kind", &Kind::ALL.map(Kind::name))? else {

@@ -1,52 +1,61 @@
 //! `kind = "shape"`: any closed curve, forward or backward in time.
 
-use std::sync::Arc;
-
-use super::Study;
-use super::cases::{self, Case, Cases, Origin, TIME_KEYS};
-use super::outline::{OUTLINE_KEYS, OutlineCurve, Outlines};
-use super::solution_key::Families;
+use super::cases::{Case, CaseColumns, Cases, InitialCurve, output_times};
+use super::contract::Study;
+use super::outline::{OUTLINE_KEYS, Outlines};
+use super::solvers::output;
+use super::solvers::steps::{STEP_KEYS, StepsFrom, StepsSolver, read_stepping};
 use crate::command_error::Result;
 use crate::flow::fourier::LARGEST_N;
-use crate::flow::steps::{Start, StepControl, Stepper};
-use crate::numeric::Error;
+use crate::flow::steps::{CostEstimate, InitialState, StepControl, Stepper};
+use crate::schema::evolution::{
+    DS, ENERGY_DRIFT, ERROR_ESTIMATE, N, SECONDS, STATUS, STEPS, WARNINGS,
+};
 use crate::sweep::{Sweep, Table};
-use crate::work::Entries;
 
-struct OnAGrid {
-    curve: Arc<OutlineCurve>,
-    n: Option<usize>,
-}
+const KEYS: &[&str] = &["t_end", "snapshots", "n"];
 
-pub fn read(table: &Table, sweep: &Sweep, _: &mut Families) -> Result<Box<dyn Study>> {
-    table.allow(&[OUTLINE_KEYS, &["n"], TIME_KEYS])?;
+/// A given grid is then checked against the curve.
+const LEAST_N: usize = 8;
+
+const COLUMNS: CaseColumns = CaseColumns {
+    planned: &[N, DS],
+    measured: &[
+        STEPS,
+        SECONDS,
+        ENERGY_DRIFT,
+        WARNINGS,
+        STATUS,
+        ERROR_ESTIMATE,
+    ],
+    define_others: |_| {},
+    preview: output::PREVIEW_TITLES,
+};
+
+pub fn read(table: &Table, sweep: &Sweep) -> Result<Box<dyn Study>> {
+    table.allow(&[OUTLINE_KEYS, STEP_KEYS, KEYS])?;
     let mut outlines = Outlines::default();
-    Cases::read(table, |table| {
-        let curve = outlines.read(table, sweep)?;
-        let t_end = table
-            .number("t_end")?
-            .ok_or_else(|| table.missing("t_end", "0.1"))?;
-        let timetable =
-            cases::timetable(table, [0.0, t_end], StepControl::DEFAULT, Stepper::Etdrk4)?;
-        let n = table.whole_in("n", 8, LARGEST_N)?;
-        let forecast = curve
-            .shape
-            .forecast(n, &timetable)
-            .map_err(|error| table.refusal(error))?;
-        let size_key = if n.is_some() { "n" } else { curve.key };
-        Ok(Case {
-            origin: Box::new(OnAGrid { curve, n }),
-            timetable,
-            forecast,
-            n: forecast.n,
-            size_key,
-        })
+    Cases::read(table, &COLUMNS, |table| {
+        read_case(table, sweep, &mut outlines)
     })
 }
 
-impl Origin for OnAGrid {
-    fn start(&self, pace: StepControl, entries: &mut Entries) -> Result<Start, Error> {
-        self.curve.describe(entries);
-        self.curve.shape.start(self.n, pace)
-    }
+fn read_case(table: &Table, sweep: &Sweep, outlines: &mut Outlines) -> Result<Case> {
+    let curve = outlines.read(table, sweep)?;
+    let t_end = table
+        .number("t_end")?
+        .ok_or_else(|| table.missing("t_end", "0.1"))?;
+    let times = output_times(table, 0.0, t_end)?;
+    let stepping = read_stepping(table, times.clone(), StepControl::DEFAULT, Stepper::Etdrk4)?;
+    let n = table.whole_in("n", LEAST_N, LARGEST_N)?;
+    let refusal = |error| table.refusal(error);
+    let start = InitialState::of_outline(&curve.shape, n, stepping.control).map_err(refusal)?;
+    let cost = CostEstimate::of_outline(&start, &stepping);
+    let from = StepsFrom::Outline(curve.clone(), n, start.grid);
+    let solver = StepsSolver::new(from, stepping, cost).map_err(refusal)?;
+    Ok(Case {
+        curve: InitialCurve::Outline(curve),
+        times,
+        solver: Box::new(solver),
+    })
 }

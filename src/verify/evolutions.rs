@@ -5,10 +5,14 @@ use std::f64::consts::TAU;
 use super::profiles::papers_asinh_kappa;
 use super::{Check, Checks};
 use crate::findings::Trend;
-use crate::flow::corner::{CBRT_3, Corner, GridChoice, Loop, PaperLoop};
+use crate::flow::OutputTimes;
+use crate::flow::corner::{CBRT_3, Corner, GridChoice, Loop, LoopSearch};
 use crate::flow::fourier::Grid;
+use crate::flow::fourier::geometry::Fields;
 use crate::flow::outline::Shape;
-use crate::flow::steps::{Evolution, Fields, Flow, StepControl, Stepper, Timetable};
+use crate::flow::steps::{
+    CornerSteps, Evolution, Flow, InitialState, Placement, StepControl, Stepper, Stepping,
+};
 use crate::numeric::{Error, max_abs};
 use crate::painleve::Solution;
 
@@ -32,18 +36,22 @@ pub const LONG: [fn() -> Checks; 6] = [
     supports,
 ];
 
-fn within(tolerance: f64, snapshots: &[f64]) -> Timetable {
-    Timetable {
-        snapshots: snapshots.into(),
-        pace: StepControl::Tolerance(tolerance),
-        stepper: Stepper::Etdrk4,
-    }
+fn steps_of(corner: Corner, stepping: &Stepping) -> Result<CornerSteps, Error> {
+    let pin = !corner.join.is_smooth();
+    CornerSteps::new(
+        corner,
+        stepping.times.end(),
+        stepping.control,
+        pin,
+        Placement::RightEnd,
+    )
 }
 
-fn evolve(corner: Corner, timetable: Timetable) -> Result<(Grid, Evolution, Vec<Fields>), Error> {
-    let start = corner.lay_out(&timetable)?.datum(timetable.pace)?.start;
-    let (grid, (evolution, fields)) = (start.grid, Evolution::new(start, timetable)?.complete()?);
-    Ok((grid, evolution, fields))
+fn evolve(corner: Corner, stepping: Stepping) -> Result<(Grid, Evolution, Vec<Fields>), Error> {
+    let steps = steps_of(corner, &stepping)?;
+    let start = steps.initial_state(steps.datum()?);
+    let (evolution, fields) = Evolution::new(start, stepping)?.complete()?;
+    Ok((evolution.grid(), evolution, fields))
 }
 
 /// The datum of the paper's experiment 1, 2 or 3.
@@ -53,7 +61,7 @@ fn papers(number: usize, closed: bool) -> Result<Corner, Error> {
         (400.0, 16384, -12096.0),
         (800.0, 32768, -24193.0),
     ][number - 1];
-    let corner = Corner::joined(papers_asinh_kappa()?, support);
+    let corner = Corner::as_in_the_paper(papers_asinh_kappa()?, support);
     Ok(Corner {
         closed,
         choice: GridChoice {
@@ -84,10 +92,9 @@ fn error_of(k: &[f64], grid: Grid, t: f64, wanted: impl Fn(f64) -> bool) -> Resu
 }
 
 fn joint() -> Checks {
-    let (corner, timetable) = (papers(1, false)?, within(1e-6, &[1.0]));
-    let joint = corner
-        .lay_out(&timetable)?
-        .datum(timetable.pace)?
+    let (corner, timetable) = (papers(1, false)?, Stepping::within(1e-6, &[1.0]));
+    let joint = steps_of(corner, &timetable)?
+        .datum()?
         .joint
         .unwrap_or_default();
     let mut checks = vec![
@@ -116,14 +123,10 @@ fn joint() -> Checks {
 }
 
 fn closing_loop() -> Checks {
-    let timetable = within(1e-6, &[1.0]);
-    let datum = |closed| {
-        papers(2, closed)?
-            .lay_out(&timetable)?
-            .datum(timetable.pace)
-    };
-    let (open, closed, mut checks) = (datum(false)?.start, datum(true)?, Vec::new());
-    let search = PaperLoop::new(&open.angle, open.grid);
+    let timetable = Stepping::within(1e-6, &[1.0]);
+    let datum = |closed| steps_of(papers(2, closed)?, &timetable)?.datum();
+    let (open, closed, mut checks) = (datum(false)?, datum(true)?, Vec::new());
+    let search = LoopSearch::new(&open.angle, open.grid);
     let table = [
         (0.1, 5.471_54, "5.49298", 208.8, "209"),
         (0.15, 3.954_05, "3.97006", 31.6, "32"),
@@ -137,17 +140,30 @@ fn closing_loop() -> Checks {
         );
         checks.push(Check::new("loop: z(s_b) there", found.1, end, 0.1).printed(printed_end));
     }
-    let (alpha, beta) = if let Some(Loop::Paper { alpha, beta }) = closed.closure {
+    let (alpha, beta) = if let Some(Loop::Paper { alpha, beta }) = closed.closing_loop {
         (alpha, beta)
     } else {
         (f64::NAN, f64::NAN)
     };
-    let evolution = Evolution::new(closed.start, timetable.clone())?;
+    let evolution = Evolution::new(
+        steps_of(papers(2, true)?, &timetable)?.initial_state(closed),
+        timetable.clone(),
+    )?;
     checks.extend([
         Check::new("loop: closing α", alpha, 0.158_912, 1e-6).printed_otherwise("0.158902"),
         Check::new("loop: closing β", beta, 3.725_79, 1e-5).printed_otherwise("3.74122"),
-        Check::new("loop: area", evolution.record().area[0], 501_212.65, 0.5),
-        Check::new("loop: gap at t = 1", evolution.record().gap[0], 0.0, 1e-9),
+        Check::new(
+            "loop: area",
+            evolution.diagnostics().series.area[0],
+            501_212.65,
+            0.5,
+        ),
+        Check::new(
+            "loop: gap at t = 1",
+            evolution.diagnostics().series.gap[0],
+            0.0,
+            1e-9,
+        ),
     ]);
     Ok(checks)
 }
@@ -166,22 +182,22 @@ fn experiment(number: usize, closed: bool) -> Checks {
         ),
         [1.0, 0.5, 0.1, 0.01],
     );
-    let timetable = Timetable {
-        snapshots: times.into(),
-        pace: StepControl::PAPER,
+    let timetable = Stepping {
+        times: OutputTimes::listed(&times),
+        control: StepControl::PAPER,
         stepper: Stepper::Ifrk4,
     };
     let (grid, evolution, fields) = evolve(papers(number, closed)?, timetable)?;
     let mut checks = vec![match energy {
         Some(energy) => Check::new(
             format!("{name}: energy"),
-            evolution.record().energy[0],
+            evolution.diagnostics().series.energy[0],
             energy,
             1e-5,
         ),
         None => Check::new(
             format!("{name}: largest gap"),
-            max_abs(evolution.record().gap.clone()),
+            max_abs(evolution.diagnostics().series.gap.clone()),
             0.0,
             1e-4,
         )
@@ -242,9 +258,12 @@ fn orders() -> Checks {
 }
 
 fn ellipse() -> Checks {
-    let (shape, timetable) = (Shape::ellipse(1.5)?, within(1e-10, &[0.0, 0.1]));
-    let (evolution, fields) =
-        Evolution::new(shape.start(None, timetable.pace)?, timetable)?.complete()?;
+    let (shape, timetable) = (Shape::ellipse(1.5)?, Stepping::within(1e-10, &[0.0, 0.1]));
+    let (evolution, fields) = Evolution::new(
+        InitialState::of_outline(&shape, None, timetable.control)?,
+        timetable,
+    )?
+    .complete()?;
     Ok(vec![
         Check::new(
             "ellipse 1.5 × 1: length",
@@ -254,7 +273,7 @@ fn ellipse() -> Checks {
         ),
         Check::new(
             "ellipse: energy",
-            evolution.record().energy[0],
+            evolution.diagnostics().series.energy[0],
             5.946_256_320_522,
             1e-11,
         ),
@@ -271,7 +290,7 @@ fn ellipse() -> Checks {
 fn self_similar(tolerance: f64, allowed: f64) -> Checks {
     let (grid, _, fields) = evolve(
         Corner::tapered(papers_asinh_kappa()?, 400.0),
-        within(tolerance, &[1.0, 0.1]),
+        Stepping::within(tolerance, &[1.0, 0.1]),
     )?;
     let error = error_of(&fields[1].k, grid, 0.1, |x| x.abs() <= 10.0)?;
     Ok(vec![Check::new(
@@ -289,7 +308,7 @@ fn tolerance(solutions: &[f64], support: f64) -> Checks {
         let run = |tolerance| {
             evolve(
                 Corner::tapered(asinh_kappa, support),
-                within(tolerance, &[1.0, 0.5, 0.1, 0.01, 0.0]),
+                Stepping::within(tolerance, &[1.0, 0.5, 0.1, 0.01, 0.0]),
             )
         };
         let converged = run(1e-10)?.2;
@@ -317,11 +336,12 @@ fn supports() -> Checks {
     for support in [100.0, 200.0, 400.0, 800.0, 1600.0, 3200.0] {
         let (_, evolution, _) = evolve(
             Corner::tapered(papers_asinh_kappa()?, support),
-            within(1e-3, &[1.0, 0.0]),
+            Stepping::within(1e-3, &[1.0, 0.0]),
         )?;
-        trend
-            .points
-            .push((support, evolution.record().t_1pct.unwrap_or(f64::NAN)));
+        trend.points.push((
+            support,
+            evolution.diagnostics().origin.t_1pct.unwrap_or(f64::NAN),
+        ));
     }
     let reach = trend.points[5].1;
     let exponent = trend.power_law().map_or(f64::NAN, |fit| fit.0);

@@ -1,279 +1,219 @@
-//! A loop appended at s_b that closes an open corner into a simple curve.
+//! Finding the loop, appended at s_b, that closes an open corner into a simple curve.
 //!
-//! Lengths are in units of the open curve's, and θ = 0 where the loop begins.
+//! Lengths are in units of the open curve's.
 
-use crate::flow::fourier::{Angle, Grid, geometry};
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
+use super::loops::{BEND_WIDTH, BENT_LOOP_LENGTHS, Loop, PAPER_LOOP_LENGTH};
+use crate::flow::fourier::geometry::{self, OVERSAMPLING};
+use crate::flow::fourier::{Angle, Grid};
 use crate::numeric::crossing::SmoothArc;
-use crate::numeric::{Error, linear, quadrature, roots};
+use crate::numeric::{Error, linear, roots};
 
-/// The width of each of two bends.
-const BEND: f64 = 0.025;
+/// The β that are searched for one α. They bracket those of the paper's table, 2.8 to 5.5.
+const BETA_RANGE: [f64; 2] = [0.5, 20.0];
+const BETA_TOLERANCE: f64 = 1e-12;
 
-#[derive(Clone, Copy)]
-pub enum Loop {
-    /// The paper's: θ rises as Ψ, where Ψ′ = exp(−β/((s − α)(1 − s))), over three lengths.
-    Paper { alpha: f64, beta: f64 },
-    /// Two error-function bends and a straight side, for corners too wide for the paper's.
-    Bends {
-        length: usize,
-        centres: [f64; 2],
-        angles: [f64; 2],
-    },
-}
+/// The b = β/(1 − α)² that are searched, from a nearly even turn to one sharp bend.
+const B_RANGE: [f64; 2] = [0.05, 100.0];
+const LN_B_TOLERANCE: f64 = 1e-15;
 
-impl Loop {
-    /// The closed curve's length.
-    pub fn lengthening(self) -> usize {
-        1 + if let Self::Bends { length, .. } = self {
-            length
-        } else {
-            3
-        }
-    }
+/// Newton's method for two bends stops at a gap near rounding. Its difference step is about the
+/// square root of rounding, and its moves are limited so that the bends cannot swap.
+const NEWTON_ITERATIONS: usize = 30;
+const NEWTON_GAP: f64 = 1e-13;
+const DIFFERENCE_STEP: f64 = 1e-7;
+const LONGEST_MOVE: f64 = 0.2;
+const LARGEST_TURN: f64 = 0.3;
 
-    fn angle(self, total: f64) -> impl Fn(f64) -> f64 {
-        let rise = if let Self::Paper { alpha, beta } = self {
-            Some(Rise::new(beta / (1.0 - alpha).powi(2)))
-        } else {
-            None
-        };
-        move |s| match (self, &rise) {
-            (Self::Paper { alpha, .. }, Some(rise)) => {
-                total * rise.at((s / 3.0 - alpha) / (1.0 - alpha))
-            }
-            (
-                Self::Bends {
-                    centres, angles, ..
-                },
-                _,
-            ) => (0..2)
-                .map(|i| 0.5 * angles[i] * libm::erfc((centres[i] - s) / BEND))
-                .sum(),
-            _ => 0.0,
-        }
-    }
+/// A bend is over, to rounding, six widths from its centre.
+const BEND_REACH: f64 = 6.0 * BEND_WIDTH;
 
-    /// ∫e^{iθ} over the loop.
-    fn chord(self, total: f64) -> Complex64 {
-        let (angle, panels) = (self.angle(total), 80 * (self.lengthening() - 1));
-        let nodes = (0..panels)
-            .flat_map(|panel| quadrature::rule(panel as f64 / 80.0, (panel + 1) as f64 / 80.0));
-        nodes
-            .map(|(s, weight)| weight * Complex64::cis(angle(s)))
-            .sum()
-    }
-}
+/// Each pass of `shut` squares the gap that sampling leaves.
+const SHUTTING_PASSES: usize = 2;
 
-/// Ψ/Ψ(1) for α = 0 and β = b. Any other α only shifts and scales it, with b = β/(1 − α)².
-struct Rise {
-    b: f64,
-    /// Ψ at the ends of equal panels.
-    sums: Vec<f64>,
-}
+/// Summing in blocks of this size keeps the rounding of the gap near that of one term.
+const SUM_BLOCK: usize = 256;
 
-impl Rise {
-    const PANELS: usize = 512;
+/// Between the nodes |k| may exceed its largest value on them by this factor. A margin.
+const CURVATURE_MARGIN: f64 = 1.3;
 
-    fn new(b: f64) -> Self {
-        let mut rise = Self { b, sums: vec![0.0] };
-        for panel in 0..Self::PANELS {
-            rise.sums
-                .push(rise.through(panel, (panel + 1) as f64 / Self::PANELS as f64));
-        }
-        rise
-    }
+/// Two stretches that come closer than this count as meeting.
+const CONTACT_DISTANCE: f64 = 1e-9;
 
-    fn through(&self, panel: usize, s: f64) -> f64 {
-        let slope = |s: f64| (4.0 * self.b - self.b / (s * (1.0 - s))).exp();
-        self.sums[panel] + quadrature::integrate(slope, panel as f64 / Self::PANELS as f64, s)
-    }
-
-    fn at(&self, s: f64) -> f64 {
-        if s <= 0.0 || s >= 1.0 {
-            return s.clamp(0.0, 1.0);
-        }
-        self.through((s * Self::PANELS as f64) as usize, s) / self.sums[Self::PANELS]
-    }
-}
-
-/// The search for the paper's (α, β) for one open curve.
-pub struct PaperLoop {
+/// The search for a loop that closes one open curve.
+pub struct LoopSearch {
     /// z(s_b) − z(s_a)
     chord: Complex64,
     /// The loop turns by 2π + θ⁻, or by −2π + θ⁻ for a negative corner.
     total: f64,
+    /// The open curve's true length.
     length: f64,
 }
 
-impl PaperLoop {
+impl LoopSearch {
     pub fn new(open: &Angle, grid: Grid) -> Self {
         let z = geometry::positions(open, grid);
-        let total = if open.turning < 0.0 { -TAU } else { TAU } - open.turning;
+        let whole_turn = if open.turning < 0.0 { -TAU } else { TAU };
         Self {
             chord: (z[grid.n] - z[0]) / open.length,
-            total,
+            total: whole_turn - open.turning,
             length: open.length,
         }
     }
 
-    /// For one α: the β that puts the far end on the line of the near one, and how far along that line.
+    /// For one α: the β that puts the far end on the line of the near one, and how far along that
+    /// line it then lies.
     pub fn aligned(&self, alpha: f64) -> Option<(f64, f64)> {
-        let end = |beta| {
-            (self.chord + Loop::Paper { alpha, beta }.chord(self.total))
-                * Complex64::cis(-self.total)
-        };
-        roots::bracketed(|beta| end(beta).im, 0.5, 20.0, 1e-12)
-            .map(|beta| (beta, end(beta).re * self.length))
+        let far_end = |beta| self.gap(Loop::Paper { alpha, beta }) * Complex64::cis(-self.total);
+        let [least, most] = BETA_RANGE;
+        let beta = roots::bracketed(|beta| far_end(beta).im, least, most, BETA_TOLERANCE)?;
+        Some((beta, far_end(beta).re * self.length))
     }
 
-    /// With D(b) the chord of a unit loop of α = 0, the curve closes when chord/3 + α + (1 − α) D = 0.
-    /// So D − 1 has a known direction, which is one equation for b.
-    fn solve(&self) -> Option<Loop> {
-        let aim = -self.chord / 3.0 - 1.0;
-        let reach = |ln_b: f64| {
-            Loop::Paper {
+    /// From the open curve's start to the loop's end.
+    fn gap(&self, candidate: Loop) -> Complex64 {
+        self.chord + candidate.chord(self.total)
+    }
+
+    /// With D(b) the chord of a unit loop of α = 0, the curve closes when
+    /// chord/3 + α + (1 − α) D = 0. So D − 1 has a known direction, which is one equation for b.
+    fn papers_loop(&self) -> Option<Loop> {
+        let loop_length = PAPER_LOOP_LENGTH as f64;
+        let wanted = -self.chord / loop_length - 1.0;
+        let d_less_one = |ln_b: f64| {
+            let unit_loop = Loop::Paper {
                 alpha: 0.0,
                 beta: ln_b.exp(),
-            }
-            .chord(self.total)
-                / 3.0
-                - 1.0
+            };
+            unit_loop.chord(self.total) / loop_length - 1.0
         };
-        let ln_b = roots::bracketed(
-            |ln_b| (reach(ln_b) / aim).im,
-            0.05_f64.ln(),
-            100.0_f64.ln(),
-            1e-15,
-        )?;
-        let rest = (aim / reach(ln_b)).re;
+        let misalignment = |ln_b| (d_less_one(ln_b) / wanted).im;
+        let [least, most] = B_RANGE.map(f64::ln);
+        let ln_b = roots::bracketed(misalignment, least, most, LN_B_TOLERANCE)?;
+        // 1 − α
+        let rest = (wanted / d_less_one(ln_b)).re;
         (rest > 0.0 && rest <= 1.0).then(|| Loop::Paper {
             alpha: 1.0 - rest,
             beta: ln_b.exp() * rest * rest,
         })
     }
 
-    /// A triangle with its apex at the corner, where `right` of the open curve lies past the corner.
-    /// Newton's method moves the other two vertices apart and shares the turn between them.
-    fn bends(&self, length: usize, right: f64) -> Option<Loop> {
-        let (half, total) = (0.5 * (1 + length) as f64, self.total);
-        let bends = |[apart, shift]: [f64; 2]| {
-            let centres = [half - right - apart, half - right + apart];
-            Loop::Bends {
-                length,
-                centres,
-                angles: [0.5 * total + shift, 0.5 * total - shift],
-            }
+    /// A triangle with its apex at the corner, where `right` of the open curve lies past the
+    /// corner. Newton's method moves the other two vertices apart, and shifts turn between them.
+    fn bent_loop(&self, length: usize, right: f64) -> Option<Loop> {
+        let half_perimeter = 0.5 * (1 + length) as f64;
+        let opposite = half_perimeter - right;
+        let half_turn = 0.5 * self.total;
+        let bends = |apart: f64, shift: f64| Loop::Bends {
+            length,
+            centres: [opposite - apart, opposite + apart],
+            angles: [half_turn + shift, half_turn - shift],
         };
-        let miss = |unknowns| self.chord + bends(unknowns).chord(total);
-        let sine = (0.5 * total).cos().abs();
-        let mut at = [half * sine / (1.0 + sine), 0.0];
-        for _ in 0..30 {
-            let here = miss(at);
-            if here.norm() < 1e-13 {
-                let fits = at[0] > 0.0 && half - right - at[0] > 6.0 * BEND;
-                return (fits && half - right + at[0] < length as f64 - 6.0 * BEND)
-                    .then(|| bends(at));
+        // The first guess is the isosceles triangle with sharp vertices.
+        let sine = half_turn.cos().abs();
+        let mut apart = half_perimeter * sine / (1.0 + sine);
+        let mut shift = 0.0;
+        for _ in 0..NEWTON_ITERATIONS {
+            let gap = self.gap(bends(apart, shift));
+            if gap.norm() < NEWTON_GAP {
+                let fits = apart > 0.0
+                    && opposite - apart > BEND_REACH
+                    && opposite + apart < length as f64 - BEND_REACH;
+                return fits.then(|| bends(apart, shift));
             }
-            let [a, b] = [[at[0] + 1e-7, at[1]], [at[0], at[1] + 1e-7]]
-                .map(|moved| (miss(moved) - here) / 1e-7);
-            let step = linear::solve([[a.re, b.re], [a.im, b.im]], [here.re, here.im]);
-            at = [
-                at[0] - step[0].clamp(-0.2, 0.2),
-                at[1] - step[1].clamp(-0.3, 0.3),
-            ];
+            let slope = |moved| (self.gap(moved) - gap) / DIFFERENCE_STEP;
+            let by_apart = slope(bends(apart + DIFFERENCE_STEP, shift));
+            let by_shift = slope(bends(apart, shift + DIFFERENCE_STEP));
+            let step = solve_in_the_plane(by_apart, by_shift, gap);
+            apart -= step[0].clamp(-LONGEST_MOVE, LONGEST_MOVE);
+            shift -= step[1].clamp(-LARGEST_TURN, LARGEST_TURN);
         }
         None
     }
 }
 
-/// The closed curve, on the open one's spacing or else on as few points as leave a tail within `level`.
+/// The real (x, y) with xa + yb = sum.
+fn solve_in_the_plane(a: Complex64, b: Complex64, sum: Complex64) -> [f64; 2] {
+    linear::solve([[a.re, b.re], [a.im, b.im]], [sum.re, sum.im])
+}
+
+/// The closed curve. It has the open one's spacing, or as few points as leave a spectral tail
+/// within `level`.
 pub fn close(open: &Angle, grid: Grid, level: Option<f64>) -> Result<(Angle, Loop), Error> {
-    let (search, right) = (PaperLoop::new(open, grid), grid.s(grid.n) / grid.length());
-    let fine = if level.is_some() {
-        grid.refined((2 * open.n).div_ceil(grid.n))
-    } else {
-        grid
+    let search = LoopSearch::new(open, grid);
+    let right = grid.s(grid.n) / grid.length();
+    let fine = match level {
+        Some(_) => grid.refined(geometry::refinement(open, grid)),
+        None => grid,
     };
-    let candidates = [
-        search.solve(),
-        search.bends(3, right),
-        search.bends(5, right),
-    ];
-    for candidate in candidates.into_iter().flatten() {
-        let (angle, n) = (
-            candidate.angle(search.total),
-            fine.n * candidate.lengthening(),
-        );
+    let bent = BENT_LOOP_LENGTHS
+        .into_iter()
+        .filter_map(|length| search.bent_loop(length, right));
+    for candidate in search.papers_loop().into_iter().chain(bent) {
+        let loop_angle = candidate.angle(search.total);
+        let n = fine.n * candidate.lengthening();
         let mut theta = open.values(0, fine.first, fine.n);
-        theta.extend((0..n - fine.n).map(|node| angle(node as f64 / fine.n as f64)));
+        theta.extend((0..n - fine.n).map(|node| loop_angle(node as f64 / fine.n as f64)));
         let length = open.length * candidate.lengthening() as f64;
         let mut closed = Angle::from_values(theta, fine.first, length, TAU.copysign(search.total));
         if let Some(level) = level {
-            closed = closed.resized(closed.size_for(0.5 * level).min(n));
+            closed = closed.resized(closed.size_for(level).min(n));
         }
-        (0..2).for_each(|_| shut(&mut closed));
+        for _ in 0..SHUTTING_PASSES {
+            closed = shut(closed);
+        }
         if is_simple(&closed) {
             return Ok((closed, candidate));
         }
     }
-    Err(Error::new(
-        "closed",
-        "no loop closes this datum into a simple curve; use a larger `support`",
-    ))
+    let message = "no loop closes this datum into a simple curve; use a larger `support`";
+    Err(Error::new("closed", message))
 }
 
 /// Takes up the gap that sampling leaves, by the least change of θ: a cos θ + b sin θ.
-fn shut(angle: &mut Angle) {
-    let tangents = geometry::tangents(angle, 2 * angle.n);
-    // Summing in blocks keeps the rounding of the gap near that of one term.
+fn shut(angle: Angle) -> Angle {
+    let tangents = geometry::tangents(&angle, OVERSAMPLING * angle.n);
     let sum = |term: &dyn Fn(&Complex64) -> Complex64| -> Complex64 {
-        tangents
-            .chunks(256)
-            .map(|block| block.iter().map(term).sum::<Complex64>())
-            .sum()
+        let of_block = |block: &[Complex64]| block.iter().map(term).sum::<Complex64>();
+        tangents.chunks(SUM_BLOCK).map(of_block).sum()
     };
-    let (gap, by_a, by_b) = (
-        sum(&|t| *t),
-        sum(&|t| Complex64::I * t * t.re),
-        sum(&|t| Complex64::I * t * t.im),
-    );
-    let [a, b] = linear::solve([[by_a.re, by_b.re], [by_a.im, by_b.im]], [gap.re, gap.im]);
-    let change = Angle::from_values(
-        tangents.iter().map(|t| a * t.re + b * t.im).collect(),
-        0,
-        angle.length,
-        0.0,
-    );
-    *angle = angle.clone().minus(&change.resized(angle.n));
+    let gap = sum(&|tangent| *tangent);
+    let by_a = sum(&|tangent| Complex64::I * tangent * tangent.re);
+    let by_b = sum(&|tangent| Complex64::I * tangent * tangent.im);
+    let [a, b] = solve_in_the_plane(by_a, by_b, gap);
+    let values = tangents
+        .iter()
+        .map(|tangent| a * tangent.re + b * tangent.im);
+    let change = Angle::from_values(values.collect(), 0, angle.length, 0.0).resized(angle.n);
+    angle.minus(&change)
 }
 
-pub fn is_simple(closed: &Angle) -> bool {
+fn is_simple(closed: &Angle) -> bool {
+    let n = OVERSAMPLING * closed.n;
     let grid = Grid {
         first: 0,
-        n: 2 * closed.n,
-        ds: 0.5 * closed.length / closed.n as f64,
+        n,
+        ds: closed.length / n as f64,
     };
-    let (z, tangents) = (
-        geometry::positions(closed, grid),
-        geometry::tangents(closed, grid.n),
-    );
+    let z = geometry::positions(closed, grid);
+    let tangents = geometry::tangents(closed, n);
     // Cubic Hermite interpolation between the nodes.
     let between = |s: f64| {
-        let node = ((s / grid.ds) as usize).min(grid.n - 1);
-        let (p, chord) = (s / grid.ds - node as f64, z[node + 1] - z[node]);
-        let [start, end] = [node, (node + 1) % grid.n].map(|node| tangents[node] * grid.ds - chord);
+        let node = ((s / grid.ds) as usize).min(n - 1);
+        let p = s / grid.ds - node as f64;
+        let chord = z[node + 1] - z[node];
+        let start = tangents[node] * grid.ds - chord;
+        let end = tangents[(node + 1) % n] * grid.ds - chord;
         z[node] + p * chord + p * (1.0 - p) * ((1.0 - p) * start - p * end)
     };
-    let (max_curvature, period) = (1.3 * closed.max_curvature(), Some(closed.length));
-    !SmoothArc {
+    let arc = SmoothArc {
         z: between,
-        max_curvature,
-        period,
-        resolution: 1e-9,
-    }
-    .meets_itself(0.0, closed.length)
+        max_curvature: CURVATURE_MARGIN * closed.max_curvature(),
+        period: Some(closed.length),
+        resolution: CONTACT_DISTANCE,
+    };
+    !arc.meets_itself(0.0, closed.length)
 }

@@ -1,151 +1,113 @@
-//! θ(s, 1) of a corner: the self-similar solution, made constant at both ends.
+//! θ(s, 1) of a corner: the self-similar solution, joined to a constant, filtered and closed.
 
-use super::closing::{self, Loop};
-use super::{CBRT_3, DiscretisedCorner, Join};
+use super::closing;
+use super::definition::Join;
+use super::discretised::DiscretisedCorner;
+use super::joins;
+use super::loops::Loop;
 use crate::flow::fourier::{Angle, Grid, LARGEST_N, fast_size};
-use crate::flow::steps::{Start, StepControl};
 use crate::numeric::Error;
-use crate::painleve::{Solution, State, first_extrema};
+use crate::painleve::State;
+
+/// The first sampling has this ξ ds at the top of the expected band. It is 70% of π, so that the
+/// band seldom reaches into the spectral tail.
+const FIRST_SAMPLING: f64 = 2.2;
+
+/// Sampling is not refined for a tail below this, which may be the solution's own rounding.
+const LEAST_REFINED_TAIL: f64 = 1e-9;
+
+/// A datum starts with its tail at this share of the level allowed, so that it has room to grow.
+const TAIL_HEADROOM: f64 = 0.5;
+
+/// The accuracy of a spectral join on a fixed grid, which has no level of its own.
+const FIXED_GRID_LEVEL: f64 = 1e-11;
+
+/// On how many points a datum is wanted.
+#[derive(Clone, Copy)]
+pub enum Resolution {
+    /// Those of the corner's own grid.
+    OnTheGrid,
+    /// As few as leave a spectral tail within this level.
+    Within(f64),
+}
 
 pub struct Datum {
-    pub start: Start,
+    pub angle: Angle,
+    /// Where the fields are stored. It includes the closing loop.
+    pub grid: Grid,
     pub theta_minus: f64,
     /// The exponential's point of contact.
     pub joint: Option<State>,
-    pub closure: Option<Loop>,
+    pub closing_loop: Option<Loop>,
 }
 
 impl DiscretisedCorner {
-    pub fn datum(&self, pace: StepControl) -> Result<Datum, Error> {
-        let (corner, solution) = (self.corner, Solution::unforced(self.corner.asinh_kappa));
-        let (mut angle, joint) = match corner.join {
-            Join::Exponential => self.joined(&solution)?,
-            Join::Taper(_) if self.adaptive => (
-                self.resolved_taper(&solution, pace.tail_level(Some(self.focus))),
-                None,
-            ),
-            Join::Taper(_) => (self.tapered(&solution, self.grid.n), None),
+    pub fn datum(&self, resolution: Resolution) -> Result<Datum, Error> {
+        let mut joint = None;
+        let mut angle = match (self.corner.join, resolution) {
+            (Join::Exponential, _) => {
+                let (angle, state) = joins::exponential(&self.corner, self.grid)?;
+                joint = Some(state);
+                angle
+            }
+            (_, Resolution::OnTheGrid) => self.sampled(self.grid.n, FIXED_GRID_LEVEL)?,
+            (_, Resolution::Within(level)) => self.resolved(level)?,
         };
-        if corner.filter {
+        if self.corner.filter {
             angle.filter();
         }
-        let (theta_minus, mut grid, mut closure) = (-angle.turning, self.grid, None);
-        if corner.closed {
-            let (closed, found) = closing::close(
-                &angle,
-                grid,
-                self.adaptive.then_some(pace.tail_level(Some(self.focus))),
-            )?;
-            (angle, grid.n, closure) = (closed, grid.n * found.lengthening(), Some(found));
-        }
-        let start = Start {
-            pin: corner.pin.then_some(theta_minus),
-            origin: self.focus.origin,
-            closed: corner.closed,
-            adaptive: self.adaptive,
-            // The joint radiates at every wavenumber, and so does the pin.
-            rough: joint.is_some() || corner.pin,
-            focus: Some(self.focus),
+        let mut datum = Datum {
+            theta_minus: -angle.turning,
             angle,
-            grid,
-        };
-        Ok(Datum {
-            start,
-            theta_minus,
+            grid: self.grid,
             joint,
-            closure,
-        })
+            closing_loop: None,
+        };
+        if self.corner.closed {
+            let level = match resolution {
+                Resolution::OnTheGrid => None,
+                Resolution::Within(level) => Some(TAIL_HEADROOM * level),
+            };
+            let (closed, closing_loop) = closing::close(&datum.angle, self.grid, level)?;
+            datum.angle = closed;
+            datum.grid.n *= closing_loop.lengthening();
+            datum.closing_loop = Some(closing_loop);
+        }
+        Ok(datum)
     }
 
-    fn resolved_taper(&self, solution: &Solution, level: f64) -> Angle {
-        let mut n = fast_size(self.grid.length() * self.focus.band(1.0, level) / 2.2);
-        let mut angle = self.tapered(solution, n);
-        while angle.tail() > level.max(1e-9) && 2 * n <= LARGEST_N {
+    /// The tapered θ(s, 1) at the first n nodes of any even grid.
+    pub fn tapered_theta(&self, grid: Grid) -> Vec<f64> {
+        joins::taper(&self.corner, &self.scales, grid)
+    }
+
+    fn resolved(&self, level: f64) -> Result<Angle, Error> {
+        let band = self.scales.band(1.0, level);
+        let mut n = fast_size(self.grid.length() * band / FIRST_SAMPLING);
+        let mut angle = self.sampled(n, level)?;
+        while angle.spectral_tail() > level.max(LEAST_REFINED_TAIL) && 2 * n <= LARGEST_N {
             n *= 2;
-            angle = self.tapered(solution, n);
+            angle = self.sampled(n, level)?;
         }
-        angle.resized(angle.size_for(0.5 * level).min(n))
+        Ok(angle.resized(angle.size_for(TAIL_HEADROOM * level).min(n)))
     }
 
-    /// The tapered datum on `n` points of the domain.
-    fn tapered(&self, solution: &Solution, n: usize) -> Angle {
-        let (ds, theta_minus) = (
-            self.grid.length() / n as f64,
-            -2.0 * self.corner.asinh_kappa.sinh().atan(),
-        );
-        let grid = Grid {
-            first: (self.grid.s(0) / ds).round() as i64,
-            n,
-            ds,
-        };
-        let (mut at, mut theta, head_start) = (
-            solution.walk_left(),
-            vec![theta_minus; n],
-            self.focus.head_start(),
-        );
-        for node in (0..n)
-            .rev()
-            .take_while(|&node| grid.s(node) > -self.focus.left)
-        {
-            let (x, depth) = (
-                grid.s(node) / CBRT_3,
-                (grid.s(node) + self.focus.left) / self.focus.width,
-            );
-            if depth >= 12.0 {
-                theta[node] = 2.0 * at(x).gamma;
-                continue;
-            }
-            // The phase of the waves changes by √|x| in a unit of x.
-            let (f, rate) = (0.5 * libm::erfc(6.0 - depth), (1.0 + x * x).powf(0.25));
-            let state = at(x + (1.0 - f * f) * head_start / rate);
-            // A wave p scaled by f carries a third harmonic of f³, not f, times (3pq² − p³)/192,
-            // where q is its quadrature. The difference would otherwise leave as a free wave.
-            let (p, q) = (
-                2.0 * state.gamma - theta_minus,
-                2.0 * state.u / (1.0 + state.x * state.x).powf(0.25),
-            );
-            theta[node] = theta_minus + f * p + (f * f * f - f) * p * (3.0 * q * q - p * p) / 192.0;
+    /// A smooth datum on `n` points of the domain.
+    fn sampled(&self, n: usize, level: f64) -> Result<Angle, Error> {
+        let length = self.grid.length();
+        let ds = length / n as f64;
+        let first = (self.grid.s(0) / ds).round() as i64;
+        let grid = Grid { first, n, ds };
+        if self.corner.join == Join::Spectral {
+            joins::spectral(&self.corner, &self.scales, grid, length, level)
+        } else {
+            let turning = -self.corner.theta_minus();
+            Ok(Angle::from_values(
+                self.tapered_theta(grid),
+                first,
+                length,
+                turning,
+            ))
         }
-        Angle::from_values(theta, grid.first, self.grid.length(), -theta_minus)
-    }
-
-    /// The paper's datum. θ⁻ is the mean of the first two extrema, and the joint is the first node
-    /// past the first minimum with θ > θ⁻ and k > 0; a negative corner is the mirror image.
-    fn joined(&self, solution: &Solution) -> Result<(Angle, Option<State>), Error> {
-        let (grid, left, sign) = (
-            self.grid,
-            -self.corner.support,
-            self.corner.asinh_kappa.signum(),
-        );
-        let near = solution.between(left, left + 11.0);
-        let no_joint = || {
-            Error::new(
-                "join",
-                "this datum has no oscillation to join; use `join = \"taper\"`",
-            )
-        };
-        let [a, b] = first_extrema(near, 0.0, left).ok_or_else(no_joint)?;
-        let (theta_minus, minimum) = (a.gamma + b.gamma, if sign * a.du > 0.0 { a.x } else { b.x });
-
-        let (mut at, mut theta, mut joint) = (solution.walk_left(), vec![0.0; grid.n], None);
-        for node in (0..grid.n)
-            .rev()
-            .take_while(|&node| grid.s(node) > CBRT_3 * minimum)
-        {
-            let state = at(grid.s(node) / CBRT_3);
-            theta[node] = 2.0 * state.gamma;
-            if sign * (theta[node] - theta_minus) > 0.0 && sign * state.u > 0.0 {
-                joint = Some((node, state));
-            }
-        }
-        let (last, joint) = joint.ok_or_else(no_joint)?;
-        let (height, k) = (theta[last] - theta_minus, 2.0 * joint.u / CBRT_3);
-        for (node, theta) in theta[..last].iter_mut().enumerate() {
-            *theta = theta_minus + height * (k * (grid.s(node) - grid.s(last)) / height).exp();
-        }
-        Ok((
-            Angle::from_values(theta, grid.first, grid.length(), -theta_minus),
-            Some(joint),
-        ))
     }
 }

@@ -1,10 +1,23 @@
-//! A self-similar solution cut to a finite support: its scales, grid, join and closing loop.
+//! A self-similar solution cut to a finite support: its scales, grid, join and closing loop, and
+//! how far a computed k is from it.
 
 mod closing;
-pub mod datum;
+mod comparison;
+mod datum;
+mod definition;
+mod departure;
 mod discretised;
+mod joins;
+mod loops;
+mod measured;
 mod scales;
 
-pub use closing::{Loop, PaperLoop};
-pub use discretised::{CBRT_3, Corner, DiscretisedCorner, GridChoice, Join};
+pub use closing::LoopSearch;
+pub use comparison::{CORE_HALF_WIDTH, Core};
+pub use datum::{Datum, Resolution};
+pub use definition::{CBRT_3, Corner, GridChoice, Join};
+pub use departure::Departure;
+pub use discretised::DiscretisedCorner;
+pub use loops::Loop;
+pub use measured::{ESTIMATE_MARGIN, Measured, ORIGIN_LEVEL};
 pub use scales::CornerScales;

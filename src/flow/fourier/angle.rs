@@ -1,11 +1,19 @@
 //! The tangent angle θ(s) = turning · s/L + a periodic part, held by that part's Fourier modes.
 
-use super::transform as fourier;
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
+use super::transform::{fast_size, real_modes, real_values};
 use crate::numeric::max_abs;
+
+/// The share of a grid's wavenumbers that may carry the solution. The top eighth is its tail.
+pub const RESOLVED_SHARE: f64 = 7.0 / 8.0;
+
+/// The paper's filter is exp(−STRENGTH (REACH |m|/n)^ORDER).
+const FILTER_STRENGTH: f64 = 10.0;
+const FILTER_REACH: f64 = 2.5;
+const FILTER_ORDER: i32 = 25;
 
 #[derive(Clone)]
 pub struct Angle {
@@ -14,7 +22,8 @@ pub struct Angle {
     pub length: f64,
     /// θ(s + L) − θ(s)
     pub turning: f64,
-    /// Modes m = 0 to n/2, with their phase at s = 0. The Nyquist mode is real and has no derivative.
+    /// Modes m = 0 to n/2, with their phase at s = 0. The Nyquist mode is real, and has no
+    /// derivative.
     pub modes: Vec<Complex64>,
 }
 
@@ -30,8 +39,27 @@ impl Angle {
             n,
             length,
             turning,
-            modes: fourier::real_modes(theta),
+            modes: real_modes(theta),
         }
+    }
+
+    /// From k at the same nodes, for an open curve: θ is 0 at the right end, s = (first + n) L/n.
+    pub fn from_curvature(k: Vec<f64>, first: i64, length: f64) -> Self {
+        let mut angle = Self::from_values(k, first, length, 0.0);
+        angle.turning = length * std::mem::take(&mut angle.modes[0]).re;
+        for m in 1..angle.modes.len() {
+            // θₘ = kₘ/(iξ)
+            let wavenumber = angle.wavenumber(m);
+            let factor = if wavenumber == 0.0 {
+                0.0
+            } else {
+                -1.0 / wavenumber
+            };
+            angle.modes[m] *= Complex64::new(0.0, factor);
+        }
+        let at_the_right_end = angle.values(0, first, angle.n)[0] + angle.turning;
+        angle.modes[0] -= at_the_right_end;
+        angle
     }
 
     /// The same function on `n` points, less the modes that those cannot hold.
@@ -53,31 +81,33 @@ impl Angle {
     }
 
     /// θ, or its derivative of the given order, at s = (first + j) L/count for j = 0 to count − 1.
-    /// The values are exact for any count: modes beyond it are folded onto their aliases.
+    /// The values are exact for any count, as modes beyond it are folded onto their aliases.
     pub fn values(&self, order: i32, first: i64, count: usize) -> Vec<f64> {
         let rotation = Complex64::I.powi(order);
         let mut folded = vec![Complex64::ZERO; count / 2 + 1];
         for (m, mode) in self.modes.iter().enumerate() {
+            // Each mode enters as m and as −m, and these two are their own conjugates.
             let share = if m == 0 || 2 * m == self.n { 0.5 } else { 1.0 };
             let term = mode * rotation * (share * self.wavenumber(m).powi(order));
             let alias = if m < count { m } else { m % count };
+            let opposite = if alias == 0 { 0 } else { count - alias };
             if let Some(slot) = folded.get_mut(alias) {
                 *slot += term;
             }
-            if let Some(slot) = folded.get_mut(if alias == 0 { 0 } else { count - alias }) {
+            if let Some(slot) = folded.get_mut(opposite) {
                 *slot += term.conj();
             }
         }
-        let mut values = fourier::real_values(folded, count);
+        let mut values = real_values(folded, count);
         values.rotate_left(first.rem_euclid(count as i64) as usize);
-        match order {
-            0 => (first..)
-                .zip(&mut values)
-                .for_each(|(node, v)| *v += self.turning * node as f64 / count as f64),
-            1 => values
-                .iter_mut()
-                .for_each(|value| *value += self.turning / self.length),
-            _ => {}
+        // The part turning · s/L, or its derivative.
+        if order == 0 {
+            for (node, value) in (first..).zip(&mut values) {
+                *value += self.turning * node as f64 / count as f64;
+            }
+        } else if order == 1 {
+            let slope = self.turning / self.length;
+            values.iter_mut().for_each(|value| *value += slope);
         }
         values
     }
@@ -98,17 +128,19 @@ impl Angle {
 
     /// The size of k's modes from `mode` up, relative to k, in the mean square.
     pub fn content_from(&self, mode: usize) -> f64 {
-        self.powers().skip(mode).sum::<f64>().sqrt() / self.rms_curvature().max(f64::MIN_POSITIVE)
+        let content = self.powers().skip(mode).sum::<f64>().sqrt();
+        content / self.rms_curvature().max(f64::MIN_POSITIVE)
     }
 
     /// The content of the top eighth of the modes, which measures resolution and aliasing.
-    pub fn tail(&self) -> f64 {
-        self.content_from(7 * self.n / 16)
+    pub fn spectral_tail(&self) -> f64 {
+        self.content_from((RESOLVED_SHARE * 0.5 * self.n as f64) as usize)
     }
 
     /// The highest mode from which the content is still above `level`.
     pub fn highest_mode(&self, level: f64) -> usize {
-        let (allowed, mut sum) = ((level * self.rms_curvature()).powi(2), 0.0);
+        let allowed = (level * self.rms_curvature()).powi(2);
+        let mut sum = 0.0;
         let passes = |power| {
             sum += power;
             sum > allowed
@@ -116,9 +148,10 @@ impl Angle {
         self.powers().rposition(passes).unwrap_or(0)
     }
 
-    /// The least fast size whose tail is within `level`.
+    /// The least fast size whose spectral tail is within `level`.
     pub fn size_for(&self, level: f64) -> usize {
-        fourier::fast_size((self.highest_mode(level) + 2) as f64 * 16.0 / 7.0)
+        let first_of_the_tail = self.highest_mode(level) + 2;
+        fast_size(2.0 * first_of_the_tail as f64 / RESOLVED_SHARE)
     }
 
     /// The largest |k| on the grid.
@@ -128,20 +161,18 @@ impl Angle {
 
     /// The difference of two angles on one grid.
     pub fn minus(mut self, other: &Self) -> Self {
-        self.modes
-            .iter_mut()
-            .zip(&other.modes)
-            .for_each(|(mode, other)| *mode -= other);
-        Self {
-            turning: self.turning - other.turning,
-            ..self
+        for (mode, other) in self.modes.iter_mut().zip(&other.modes) {
+            *mode -= other;
         }
+        self.turning -= other.turning;
+        self
     }
 
-    /// The paper's filter, exp(−10 (2.5 |m|/n)²⁵).
+    /// Applies the paper's filter.
     pub fn filter(&mut self) {
         for (m, mode) in self.modes.iter_mut().enumerate() {
-            *mode *= (-10.0 * (2.5 * m as f64 / self.n as f64).powi(25)).exp();
+            let scaled = FILTER_REACH * m as f64 / self.n as f64;
+            *mode *= (-FILTER_STRENGTH * scaled.powi(FILTER_ORDER)).exp();
         }
     }
 }

@@ -1,10 +1,12 @@
 //! An even grid in arc length, on which s = 0 is a node.
 
-/// The most grid points of one case.
+use std::ops::Range;
+
+/// The most grid points that one case steps on or stores. Steps on so many take about 20 GB.
 pub const LARGEST_N: usize = 1 << 26;
 
 /// The nodes s = (first + j) ds, for j = 0 to n. The last is the periodic image of the first.
-#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Grid {
     pub first: i64,
     pub n: usize,
@@ -22,6 +24,14 @@ impl Grid {
 
     pub fn nodes(self) -> Vec<f64> {
         (0..=self.n).map(|node| self.s(node)).collect()
+    }
+
+    /// The nodes with |s| ≤ `half_width`, or all of them. s = 0 is always among them.
+    pub fn nodes_within(self, half_width: Option<f64>) -> Range<usize> {
+        let each_side = half_width.map_or(self.n, |width| (width / self.ds) as usize);
+        let origin = -self.first as usize;
+        let last = origin.saturating_add(each_side).min(self.n);
+        origin.saturating_sub(each_side)..last + 1
     }
 
     /// The same interval with `factor` times as many points.

@@ -3,10 +3,10 @@
 mod angle;
 pub mod geometry;
 mod grid;
+mod interpolation;
 mod transform;
 
-pub use angle::Angle;
+pub use angle::{Angle, RESOLVED_SHARE};
 pub use grid::{Grid, LARGEST_N};
-pub use transform::{
-    fast_size, forget_plans, integrate, mode_number, real_modes, to_modes, to_values,
-};
+pub use interpolation::{STENCIL, interpolate};
+pub use transform::{fast_size, forget_plans, integrate, mode_number, to_modes, to_values};

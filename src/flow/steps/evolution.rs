@@ -1,171 +1,196 @@
-//! One run from its datum to its end, a step at a time. It can be saved between any two steps, and
-//! goes on with the same bits.
+//! One run from its initial state to its end, a step at a time. It can be saved between any two
+//! steps, and goes on with the same bits.
 
-use super::Stepper;
-use super::control::{Control, LONGEST_TURN, StepControl, StepLimits, following_step};
-use super::integrator::{Flow, Frozen};
-use super::record::Record;
-use crate::flow::corner::CornerScales;
-use crate::flow::fourier::geometry::{self, Enclosure, Motion};
+use super::controller::StepController;
+use super::diagnostics::Diagnostics;
+use super::kernel::Flow;
+use super::limits::StepLimits;
+use super::motion::Motion;
+use super::start::{CornerSteps, InitialState, WorkingGrid};
+use super::state::{Interval, RunState};
+use super::stepping::{StepControl, Stepping};
+use super::{fields, observers, saved, window};
+use crate::flow::corner::Core;
+use crate::flow::fourier::geometry::{self, Fields};
 use crate::flow::fourier::{self, Angle, Grid, LARGEST_N};
-use num_complex::Complex64;
-use serde::{Deserialize, Serialize};
+use crate::numeric::{Error, max_abs};
 
-use crate::numeric::Error;
+/// The solution's health is checked after this many steps. A check costs about one step.
+const CHECK_EVERY: u64 = 32;
 
-/// Resolution and energy are checked after this many steps.
-const WATCH_EVERY: u64 = 32;
+/// A working grid grows by at least this factor, which is to the next fast size or the one after.
+const GRID_GROWTH: f64 = 1.2;
 
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Timetable {
-    /// In the order of travel. The first is the start and the last is the end.
-    pub snapshots: Vec<f64>,
-    pub pace: StepControl,
-    pub stepper: Stepper,
-}
+/// Past the corner the spectrum narrows again. A grid then shrinks once a size that leaves this
+/// share of the tail allowed is smaller by two growths.
+const SHRUNK_TAIL_SHARE: f64 = 0.01;
 
-impl Timetable {
-    pub fn end(&self) -> f64 {
-        self.snapshots[self.snapshots.len() - 1]
-    }
+/// Leaked waves would wrap round a narrower window differently, so it narrows only while they are
+/// within this many tolerances.
+const LEAK_TOLERANCES: f64 = 2.0;
 
-    pub fn span(&self) -> f64 {
-        (self.end() - self.snapshots[0]).abs()
-    }
-}
+/// A review that falls within this many steps of a snapshot waits for it, so no sliver is left.
+const LEAST_STEPS_LEFT: f64 = 4.0;
 
-pub struct Start {
-    pub angle: Angle,
-    /// Where the fields are reported.
-    pub grid: Grid,
-    /// z at s = 0.
-    pub origin: Complex64,
-    pub closed: bool,
-    pub adaptive: bool,
-    /// Whether the method itself leaves errors of about 1e-3.
-    pub rough: bool,
-    /// The θ to hold at s_a.
-    pub pin: Option<f64>,
-    /// A corner's; a shape has none.
-    pub focus: Option<CornerScales>,
-}
-
-/// What a run will take, by a model.
-#[derive(Clone, Copy)]
-pub struct CostEstimate {
-    pub n: usize,
-    pub ds: f64,
-    pub steps: f64,
-    pub seconds: f64,
-    pub largest_n: f64,
-}
-
-impl CostEstimate {
-    pub fn new(n: usize, ds: f64) -> Self {
-        Self {
-            n,
-            ds,
-            steps: 0.0,
-            seconds: 0.0,
-            largest_n: 0.0,
-        }
-    }
-
-    /// The stepper's arrays, and those of a snapshot.
-    pub fn bytes(&self) -> f64 {
-        200.0 * self.largest_n + 120.0 * self.n as f64
-    }
-
-    pub fn add(&mut self, steps: f64, n: f64) {
-        self.steps += steps;
-        self.seconds += steps * 1.5e-9 * n * n.log2();
-        self.largest_n = self.largest_n.max(n);
-    }
-}
-
-pub struct Fields {
-    pub theta: Vec<f64>,
-    pub k: Vec<f64>,
-    pub z: Vec<Complex64>,
-}
-
-/// Equal steps from one time to another.
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
-struct Interval {
-    from: f64,
-    to: f64,
-    steps: u64,
-    taken: u64,
-}
-
-#[derive(Serialize, Deserialize)]
-struct State {
-    timetable: Timetable,
-    grid: Grid,
-    /// The part of the grid that the flow still covers; θ is constant outside it.
-    window: Grid,
-    adaptive: bool,
-    rough: bool,
-    pin: Option<f64>,
-    focus: Option<CornerScales>,
-    motion: Option<Motion>,
-    t: f64,
-    leg: Interval,
-    control: Control,
-    snapshots_taken: usize,
-    record: Record,
-}
+/// A step must move t by at least this many roundings of it.
+const LEAST_STEP_ROUNDINGS: f64 = 4.0;
 
 pub struct Evolution {
-    state: State,
+    state: RunState,
     flow: Flow,
+    /// A corner's.
+    core: Option<Core>,
     threads: usize,
 }
 
 impl Evolution {
-    pub fn new(start: Start, timetable: Timetable) -> Result<Self, Error> {
-        let Start {
-            angle,
-            grid,
-            origin,
-            closed,
-            adaptive,
-            rough,
-            pin,
-            focus,
-        } = start;
-        let (t, flow) = (
-            timetable.snapshots[0],
-            Flow::from_angle(&angle, timetable.stepper),
-        );
-        let motion =
-            closed.then(|| Motion::new(&angle, t, origin + geometry::mean_position(&angle, grid)));
-        let state = State {
-            timetable,
-            grid,
-            window: grid,
-            adaptive,
-            rough,
-            pin,
-            focus,
-            motion,
+    pub fn new(start: InitialState, stepping: Stepping) -> Result<Self, Error> {
+        let t = stepping.times.start();
+        let flow = Flow::from_angle(&start.angle, stepping.stepper);
+        let motion = start.problem.is_closed().then(|| {
+            let mean = start.origin + geometry::mean_position(&start.angle, start.grid);
+            Motion::new(&start.angle, t, mean)
+        });
+        let state = RunState {
+            problem: start.problem,
+            stepping,
+            grid: start.grid,
+            window: start.grid,
+            working_grid: start.working_grid,
             t,
-            leg: Interval::default(),
-            control: Control::new(t),
+            interval: Interval::default(),
             snapshots_taken: 0,
-            record: Record::default(),
+            controller: StepController::new(t),
+            motion,
+            diagnostics: Diagnostics::default(),
         };
-        let mut evolution = Self::pinned(state, flow);
-        evolution.observe();
-        evolution.watch()?;
+        drop(start);
+        let mut evolution = Self::assemble(state, flow);
+        evolution.record_series();
+        evolution.check_health()?;
         Ok(evolution)
+    }
+
+    fn assemble(state: RunState, mut flow: Flow) -> Self {
+        if let Some(theta) = state.problem.pin() {
+            flow.pin(state.grid.first, theta);
+        }
+        let core = state
+            .problem
+            .corner()
+            .map(|corner| Core::new(corner.asinh_kappa));
+        Self {
+            state,
+            flow,
+            core,
+            threads: 1,
+        }
+    }
+
+    pub fn save(&self) -> Vec<u8> {
+        saved::encode(&self.state, self.flow.save())
+    }
+
+    /// From what `save` gave, in this release or an earlier one. A corner's run needs its `corner`
+    /// for what format 1 did not store.
+    pub fn restore(bytes: &[u8], corner: Option<&CornerSteps>) -> Option<Self> {
+        let (state, modes) = saved::decode(bytes, corner)?;
+        let flow = Flow::restore(&modes, state.stepping.stepper);
+        Some(Self::assemble(state, flow))
+    }
+
+    /// Whether `bytes` are of format 1.
+    pub fn is_of_format_1(bytes: &[u8]) -> bool {
+        saved::is_of_format_1(bytes)
+    }
+
+    pub fn use_threads(&mut self, threads: usize) {
+        self.threads = threads;
+    }
+
+    /// Where the fields are stored.
+    pub fn grid(&self) -> Grid {
+        self.state.grid
+    }
+
+    /// The largest |k| on a closed corner's loop, which lies right of the corner's waves and barely
+    /// changes. It is 0 for any other curve.
+    pub fn outer_curvature(&self) -> f64 {
+        let RunState { problem, grid, .. } = &self.state;
+        let Some(corner) = problem.corner().filter(|_| problem.is_closed()) else {
+            return 0.0;
+        };
+        let [_, waves_end] = corner.scales.extent(1.0, self.state.stepping.times.end());
+        let k = self.flow.angle().values(1, grid.first, grid.n);
+        max_abs(
+            (0..grid.n)
+                .filter(|&node| grid.s(node) > waves_end)
+                .map(|node| k[node]),
+        )
+    }
+
+    pub fn diagnostics(&self) -> &Diagnostics {
+        &self.state.diagnostics
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        observers::warnings(&self.state, &self.flow)
+    }
+
+    /// Whether the steps are short enough for their trials to have seen their error.
+    pub fn knows_its_error(&self) -> bool {
+        observers::too_long_a_step(&self.state, &self.flow).is_none()
+    }
+
+    /// About how much of the work is done.
+    pub fn fraction(&self) -> f64 {
+        let RunState {
+            t,
+            stepping,
+            working_grid,
+            problem,
+            ..
+        } = &self.state;
+        if stepping.times.span() == 0.0 {
+            return 1.0;
+        }
+        // A window that narrows like t, on a grid that refines, makes the late part cheap.
+        let narrows = *working_grid == WorkingGrid::Adaptive
+            && !problem.is_closed()
+            && stepping.times.end() >= 0.0;
+        let work = |t: f64| if narrows { t.powf(1.5) } else { t };
+        let at_the_start = work(stepping.times.start());
+        (work(*t) - at_the_start) / (work(stepping.times.end()) - at_the_start)
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.state.next_snapshot().is_none()
+    }
+
+    /// The number and the fields of the snapshot that is due now. Each is given once.
+    pub fn take_snapshot(&mut self) -> Option<(usize, Fields)> {
+        if self.state.next_snapshot() != Some(self.state.t) {
+            return None;
+        }
+        let number = self.state.snapshots_taken;
+        self.state.snapshots_taken += 1;
+        Some((number, fields::on_the_grid(&self.state, &self.flow.angle())))
+    }
+
+    /// A corner's (3|t|)^⅓ k/2 on its core, now.
+    pub fn core_profile(&self) -> Option<Vec<f64>> {
+        Some(observers::core_profile(
+            self.core.as_ref()?,
+            &self.flow,
+            self.state.t,
+        ))
     }
 
     /// Runs to the end, and keeps every snapshot.
     pub fn complete(mut self) -> Result<(Self, Vec<Fields>), Error> {
         let mut snapshots = Vec::new();
         loop {
-            snapshots.extend(self.take_snapshot().map(|snapshot| snapshot.1));
+            snapshots.extend(self.take_snapshot().map(|(_, fields)| fields));
             if self.is_finished() {
                 return Ok((self, snapshots));
             }
@@ -173,202 +198,115 @@ impl Evolution {
         }
     }
 
-    fn pinned(state: State, mut flow: Flow) -> Self {
-        if let Some(theta) = state.pin {
-            flow.pin(state.grid.first, theta);
-        }
-        Self {
-            state,
-            flow,
-            threads: 1,
-        }
-    }
-
-    pub fn save(&self) -> Vec<u8> {
-        postcard::to_stdvec(&(&self.state, self.flow.freeze())).expect("a vector has room")
-    }
-
-    pub fn restore(bytes: &[u8]) -> Option<Self> {
-        let (state, frozen): (State, Frozen) = postcard::from_bytes(bytes).ok()?;
-        let flow = Flow::thaw(&frozen, state.timetable.stepper);
-        Some(Self::pinned(state, flow))
-    }
-
-    pub fn record(&self) -> &Record {
-        &self.state.record
-    }
-
-    /// The record's warnings, and those about the steps, which the record cannot see.
-    pub fn warnings(&self) -> Vec<String> {
-        let State {
-            timetable,
-            focus,
-            pin,
-            record,
-            ..
-        } = &self.state;
-        let mut warnings = record.warnings();
-        match timetable.pace {
-            StepControl::Tolerance(_) if pin.is_some() => warnings.push(
-                "`tolerance` does not cover the error of the pin, which acts once a step; use `pin = false`, or `dt`"
-                    .into(),
-            ),
-            StepControl::Tolerance(_) => {}
-            StepControl::Fixed(dt) => {
-                let longest = match focus {
-                    Some(focus) => LONGEST_TURN / focus.wavenumber().powi(3),
-                    None => following_step(&self.flow.angle(), 1e-2),
-                };
-                warnings.extend((dt.min(timetable.span()) > longest).then(|| {
-                    format!("the steps are too long to follow the shortest waves; use `dt` below {longest:.1e}, or `tolerance`")
-                }));
-            }
-        }
-        warnings
-    }
-
-    pub fn use_threads(&mut self, threads: usize) {
-        self.threads = threads;
-    }
-
-    /// About how much of the work is done. A window that narrows makes the late part cheap.
-    pub fn fraction(&self) -> f64 {
-        let State {
-            t,
-            timetable,
-            adaptive,
-            motion,
-            ..
-        } = &self.state;
-        let work = |t: f64| {
-            if *adaptive && motion.is_none() {
-                t.powf(1.5)
-            } else {
-                t
-            }
-        };
-        let start = work(timetable.snapshots[0]);
-        if timetable.span() == 0.0 {
-            1.0
-        } else {
-            (work(*t) - start) / (work(timetable.end()) - start)
-        }
-    }
-
-    pub fn is_finished(&self) -> bool {
-        self.state.snapshots_taken == self.state.timetable.snapshots.len()
-    }
-
-    /// The number and the fields of the snapshot that is due now, once.
-    pub fn take_snapshot(&mut self) -> Option<(usize, Fields)> {
-        let number = self.state.snapshots_taken;
-        (self.state.timetable.snapshots.get(number) == Some(&self.state.t)).then(|| {
-            self.state.snapshots_taken += 1;
-            (number, self.fields())
-        })
-    }
-
-    /// One step toward the next snapshot.
+    /// Takes one step toward the next snapshot.
     pub fn step(&mut self) -> Result<(), Error> {
         self.flow.use_threads(self.threads);
-        if self.state.leg.taken == self.state.leg.steps {
-            self.begin_leg()?;
+        if self.state.interval.is_over() {
+            self.begin_interval()?;
         }
-        let State { leg, t, record, .. } = &mut self.state;
-        let h = (leg.to - leg.from) / leg.steps as f64;
+        let h = self.state.interval.step();
+        if let StepControl::Fixed(dt) = self.state.stepping.control {
+            self.measure_fixed_step(dt.min(self.state.stepping.times.span()).copysign(h));
+        }
         self.flow.advance(h, 1);
-        leg.taken += 1;
-        record.steps += 1;
-        *t = if leg.taken == leg.steps {
-            leg.to
+
+        let state = &mut self.state;
+        state.interval.taken += 1;
+        state.t = state.interval.time();
+        state.diagnostics.steps += 1;
+        state.diagnostics.stepping_error += state.controller.error_of_step(h);
+        let is_checked =
+            state.interval.is_over() || state.interval.taken.is_multiple_of(CHECK_EVERY);
+        self.record_series();
+        if is_checked {
+            self.check_health()
         } else {
-            leg.from + h * leg.taken as f64
-        };
-        let is_watched = leg.taken == leg.steps || leg.taken.is_multiple_of(WATCH_EVERY);
-        self.observe();
-        if is_watched { self.watch() } else { Ok(()) }
+            Ok(())
+        }
     }
 
-    fn begin_leg(&mut self) -> Result<(), Error> {
-        let (t, mut to) = (
-            self.state.t,
-            self.state.timetable.snapshots[self.state.snapshots_taken],
-        );
-        let (step, direction) = match self.state.timetable.pace {
-            StepControl::Fixed(dt) => (dt, None),
-            StepControl::Tolerance(tolerance) => {
-                let direction = (to - t).signum();
-                if direction * (self.state.control.until - t) <= 0.0 {
-                    self.choose_step(tolerance, direction);
+    /// Lays out equal steps up to the next snapshot, or to the next review if that comes first.
+    fn begin_interval(&mut self) -> Result<(), Error> {
+        let t = self.state.t;
+        let mut to = self.state.stepping.times.all()[self.state.snapshots_taken];
+        let direction = (to - t).signum();
+        let step = match self.state.stepping.control {
+            StepControl::Fixed(dt) => dt,
+            StepControl::Tolerance(_) => {
+                if self.state.controller.is_due(t, direction) {
+                    self.review_step(direction);
                 }
-                (self.state.control.step, Some(direction))
+                let StepController {
+                    step, review_at, ..
+                } = self.state.controller;
+                if direction * (to - review_at) > LEAST_STEPS_LEFT * step {
+                    to = review_at;
+                }
+                step
             }
         };
-        if step.is_nan() || step <= 4.0 * f64::EPSILON * t.abs() {
+        if step.is_nan() || step <= LEAST_STEP_ROUNDINGS * f64::EPSILON * t.abs() {
             let message =
                 format!("no step meets the tolerance at t = {t:.4e}; use a larger `tolerance`");
             return Err(Error::new("tolerance", message));
         }
-        if direction
-            .is_some_and(|direction| direction * (to - self.state.control.until) > 4.0 * step)
-        {
-            to = self.state.control.until;
-        }
-        // A span that is a multiple of the step but for rounding takes that many steps.
-        let steps = ((to - t).abs() / step * (1.0 - 1e-12)).ceil().max(1.0) as u64;
-        self.state.leg = Interval {
-            from: t,
-            to,
-            steps,
-            taken: 0,
-        };
+        self.state.interval = Interval::new(t, to, step);
         Ok(())
     }
 
-    fn choose_step(&mut self, tolerance: f64, direction: f64) {
-        let (
-            mut angle,
-            State {
-                t, window, focus, ..
-            },
-        ) = (self.flow.angle(), &self.state);
-        let (t, times) = (*t, [*t, self.state.timetable.end()]);
-        // Stray waves would wrap round a narrower window differently, so they must be within tolerance.
-        if self.state.adaptive
-            && self.state.motion.is_none()
-            && self.state.record.largest_stray <= 2.0 * tolerance * angle.max_curvature()
-            && let Some((narrow, window)) =
-                focus.and_then(|focus| focus.narrowed(&angle, *window, times))
-        {
-            // The tail was within its level at the old spacing, so that spacing still serves.
-            angle = narrow.resized(fourier::fast_size(
-                0.97 * angle.n as f64 * narrow.length / angle.length,
-            ));
-            self.state.window = window;
+    fn review_step(&mut self, direction: f64) {
+        let mut angle = self.flow.angle();
+        if let Some(smaller) = self.smaller_grid(&angle) {
+            angle = smaller;
             self.regrid(&angle);
         }
-        let State {
-            focus,
-            timetable,
-            record,
-            rough,
-            control,
-            ..
-        } = &mut self.state;
-        let mut allowance = match focus {
-            Some(focus) => StepLimits::for_corner(focus, &angle, t, tolerance, timetable.stepper),
-            None => StepLimits::for_shape(&angle, timetable.span(), tolerance),
-        };
-        if let Some(focus) = focus.filter(|_| !record.left_1pct) {
-            // The error of k(0, t) first reaches 1% near ξ³t = 40, and its swings must not slip between steps.
-            allowance = allowance.capped(focus.time_scale(t) / 200.0);
-        }
-        if *rough {
-            allowance = allowance.capped(following_step(&angle, tolerance));
-        }
+        let limits = self.step_limits(&angle);
+        let RunState { controller, t, .. } = &mut self.state;
         // The pin is not of fourth order, so no step would seem short enough with it.
         self.flow
-            .unpinned(|flow| control.choose(flow, t, direction, &allowance));
+            .unpinned(|flow| controller.choose(flow, *t, direction, &limits));
+    }
+
+    fn measure_fixed_step(&mut self, h: f64) {
+        if self.state.controller.is_due(self.state.t, h.signum()) {
+            let limits = self.step_limits(&self.flow.angle());
+            let RunState { controller, t, .. } = &mut self.state;
+            self.flow
+                .unpinned(|flow| controller.measure(flow, *t, h, &limits));
+        }
+    }
+
+    fn step_limits(&self, angle: &Angle) -> StepLimits {
+        let RunState {
+            problem,
+            t,
+            stepping,
+            diagnostics,
+            ..
+        } = &self.state;
+        problem.step_limits(angle, *t, stepping, !diagnostics.origin.has_left)
+    }
+
+    /// A corner on a narrower window or a coarser grid, if either is due. It moves the window.
+    fn smaller_grid(&mut self, angle: &Angle) -> Option<Angle> {
+        let state = &mut self.state;
+        if state.working_grid == WorkingGrid::Fixed || state.problem.corner().is_none() {
+            return None;
+        }
+        let tolerance = state.stepping.control.tolerance();
+        if state.t < 0.0 {
+            let n = angle.size_for(SHRUNK_TAIL_SHARE * state.problem.tail_level(tolerance));
+            return (n as f64 * GRID_GROWTH.powi(2) <= angle.n as f64).then(|| angle.resized(n));
+        }
+        let extent = state
+            .extent()
+            .filter(|_| state.t <= window::NARROWING_FROM)?;
+        if state.diagnostics.largest_leak > LEAK_TOLERANCES * tolerance * angle.max_curvature() {
+            return None;
+        }
+        let (narrow, window) = window::narrowed(angle, state.window, extent)?;
+        state.window = window;
+        Some(narrow)
     }
 
     fn regrid(&mut self, angle: &Angle) {
@@ -377,154 +315,27 @@ impl Evolution {
         self.flow.use_threads(self.threads);
     }
 
-    /// Series are thinned to about a thousand points in t, and two hundred to each factor e near the
-    /// corner. A closed corner's cost more, and are five times as sparse.
-    fn observe(&mut self) {
-        let State {
-            t,
-            timetable,
-            focus,
-            motion,
-            record,
-            snapshots_taken,
-            ..
-        } = &mut self.state;
-        let (t, k0) = (*t, self.flow.curvature_at_origin());
-        let mut spacing = timetable.span() / 1000.0;
-        if let Some(focus) = focus {
-            record.compare(t, k0, focus.exact_curvature(t));
-            spacing =
-                spacing.min(0.005 * focus.time_scale(t)) * if motion.is_some() { 5.0 } else { 1.0 };
-        }
-        let is_snapshot = timetable.snapshots[*snapshots_taken] == t;
-        let is_kept = is_snapshot
-            || record
-                .t
-                .last()
-                .is_none_or(|last| (t - last).abs() >= 0.999 * spacing);
-        if is_kept {
-            record.t.push(t);
-            record.k0.push(k0);
-            record.energy.push(self.flow.energy());
-        }
-        if let Some(motion) = motion.as_mut().filter(|_| is_kept || focus.is_none()) {
-            let angle = self.flow.angle();
-            motion.advance(&angle, t);
-            if is_kept {
-                let Enclosure {
-                    gap,
-                    area,
-                    centroid,
-                } = Enclosure::of(&angle);
-                record.gap.push(gap);
-                record.area.push(area);
-                record.centroid.push(motion.mean + centroid);
-            }
-        }
+    fn record_series(&mut self) {
+        observers::record_series(&mut self.state, &self.flow, self.core.as_ref());
     }
 
-    fn watch(&mut self) -> Result<(), Error> {
-        let State {
-            t,
-            window,
-            adaptive,
-            rough,
-            motion,
-            focus,
-            ..
-        } = self.state;
-        let (
-            angle,
-            State {
-                timetable, record, ..
-            },
-        ) = (self.flow.angle(), &mut self.state);
-        let change = (self.flow.energy() - record.energy[0]).abs();
-        if change.is_nan() || change > 0.9 * record.energy[0] {
-            let key = if let StepControl::Fixed(_) = timetable.pace {
-                "dt"
-            } else {
-                "tolerance"
-            };
-            let message = format!(
-                "the solution blew up near t = {t:.4e}; use a smaller `{key}`, or a finer grid"
-            );
-            return Err(Error::new(key, message));
-        }
-        let (tail, limit) = (
-            angle.tail(),
-            (10.0 * timetable.pace.tolerance()).max(if rough { 1e-3 } else { 0.0 }),
-        );
-        record.largest_n = record.largest_n.max(angle.n);
-        record.tail.note(t, tail, limit);
-        if let Some(focus) = focus.filter(|_| motion.is_none() && !rough) {
-            let [stray, largest] = focus.strays(&angle, window, [t, timetable.end()]);
-            record
-                .strays
-                .note(t, stray / (largest + f64::MIN_POSITIVE), limit);
-            record.largest_stray = record.largest_stray.max(stray);
-        }
-        let finer = fourier::fast_size(1.2 * angle.n as f64);
-        if adaptive && tail > timetable.pace.tail_level(focus) && finer <= LARGEST_N {
-            (self.state.leg, self.state.control.until) = (Interval::default(), t);
+    /// Also refines an adaptive grid whose spectral tail has passed its level.
+    fn check_health(&mut self) -> Result<(), Error> {
+        let angle = self.flow.angle();
+        observers::check_health(&mut self.state, &self.flow, &angle)?;
+        let state = &mut self.state;
+        let level = state.problem.tail_level(state.stepping.control.tolerance());
+        let finer = fourier::fast_size(GRID_GROWTH * angle.n as f64);
+        if state.working_grid == WorkingGrid::Adaptive
+            && finer <= LARGEST_N
+            && angle.spectral_tail() > level
+        {
+            // The step is chosen afresh on the new grid.
+            state.interval = Interval::default();
+            state.controller.review_at = state.t;
             self.regrid(&angle.resized(finer));
         }
         Ok(())
-    }
-
-    fn fields(&self) -> Fields {
-        let (
-            angle,
-            State {
-                t,
-                grid,
-                window,
-                focus,
-                motion,
-                ..
-            },
-        ) = (self.flow.angle(), &self.state);
-        let (start, end) = (
-            (window.first - grid.first) as usize,
-            (window.first - grid.first) as usize + window.n,
-        );
-        let on_the_grid = |order, outside: [f64; 2], jump: f64| {
-            let mut values = vec![outside[0]; start];
-            values.extend(angle.values(order, window.first, window.n));
-            values.push(values[start] + jump);
-            values.resize(grid.n + 1, outside[1]);
-            values
-        };
-        let (theta, k) = (
-            on_the_grid(0, [-angle.turning, 0.0], angle.turning),
-            on_the_grid(1, [0.0; 2], 0.0),
-        );
-        // An open curve is placed as in the paper, by the exact z(0, t) = t^⅓ z(0, 1).
-        let origin = match motion {
-            Some(motion) => motion.mean - geometry::mean_position(&angle, *window),
-            None => focus.map_or(Complex64::ZERO, |focus| focus.origin * t.cbrt()),
-        };
-        let (inside, leftward) = (
-            geometry::positions(&angle, *window),
-            Complex64::cis(-angle.turning),
-        );
-        let z = |node: usize| {
-            let nearest = node.clamp(start, end);
-            let beyond = grid.s(node) - grid.s(nearest);
-            origin
-                + inside[nearest - start]
-                + beyond
-                    * if node < start {
-                        leftward
-                    } else {
-                        Complex64::ONE
-                    }
-        };
-        Fields {
-            theta,
-            k,
-            z: (0..=grid.n).map(z).collect(),
-        }
     }
 }
 

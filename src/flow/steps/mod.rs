@@ -1,18 +1,30 @@
 //! The solver that takes time steps.
+//!
+//! [`Evolution`] drives a run. `kernel` takes one step on a fixed grid, `controller` chooses its
+//! length within `limits`, and `problem` holds all that differs between a corner and an outline.
 
-pub mod control;
-mod cubic;
+mod controller;
+mod cost;
+mod diagnostics;
 mod evolution;
-mod integrator;
-mod outline_run;
-mod record;
-mod scheme;
-mod sharing;
+mod fields;
+mod kernel;
+mod limits;
+mod motion;
+mod observers;
+mod problem;
+mod saved;
+mod start;
+mod state;
+mod stepping;
+mod window;
 
-pub use control::StepControl;
-pub use evolution::{CostEstimate, Evolution, Fields, Start, Timetable};
-pub use integrator::Flow;
-pub use scheme::Stepper;
+pub use cost::CostEstimate;
+pub use evolution::Evolution;
+pub use kernel::{Flow, Stepper};
+pub use problem::Placement;
+pub use start::{CornerSteps, InitialState};
+pub use stepping::{StepControl, Stepping};
 
 #[cfg(test)]
 mod tests;

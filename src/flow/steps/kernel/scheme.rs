@@ -27,6 +27,16 @@ pub mod slot {
 }
 
 impl Stepper {
+    pub(crate) const ALL: [Self; 2] = [Self::Etdrk4, Self::Ifrk4];
+
+    /// Its name in a sweep and in a result.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Etdrk4 => "etdrk4",
+            Self::Ifrk4 => "ifrk4",
+        }
+    }
+
     pub(super) fn slots(self) -> usize {
         match self {
             Self::Etdrk4 => slot::CARRY + 1,

@@ -7,7 +7,6 @@ use num_complex::Complex64;
 use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
 use rustfft::{Fft, FftPlanner};
-use serde::{Deserialize, Serialize};
 
 use super::cubic::{Aligned, Cubic, ModeLayout};
 use super::scheme::{Modes, Stages, Stepper, partwise_product, slot};
@@ -47,14 +46,12 @@ struct Pin {
 }
 
 /// A `Flow`'s state, bit for bit.
-#[derive(Serialize, Deserialize)]
-pub(crate) struct Frozen {
-    n: usize,
-    height: usize,
-    length: f64,
-    turning: f64,
-    #[serde(with = "serde_bytes")]
-    values: Vec<u8>,
+pub(crate) struct SavedModes {
+    pub n: usize,
+    pub height: usize,
+    pub length: f64,
+    pub turning: f64,
+    pub values: Vec<u8>,
 }
 
 impl Flow {
@@ -203,13 +200,13 @@ impl Flow {
         }
     }
 
-    pub(crate) fn freeze(&self) -> Frozen {
+    pub(crate) fn save(&self) -> SavedModes {
         let values = self
             .values()
             .map(bytemuck::cast_slice)
             .collect::<Vec<&[u8]>>()
             .concat();
-        Frozen {
+        SavedModes {
             n: self.n(),
             height: self.layout.height,
             length: self.length,
@@ -218,16 +215,16 @@ impl Flow {
         }
     }
 
-    pub(crate) fn thaw(frozen: &Frozen, stepper: Stepper) -> Self {
-        let layout = ModeLayout::with_height(frozen.n, frozen.height);
-        let mut flow = Self::empty(layout, frozen.length, frozen.turning, stepper);
-        flow.rewind(frozen);
+    pub(crate) fn restore(saved: &SavedModes, stepper: Stepper) -> Self {
+        let layout = ModeLayout::with_height(saved.n, saved.height);
+        let mut flow = Self::empty(layout, saved.length, saved.turning, stepper);
+        flow.rewind(saved);
         flow
     }
 
     /// Goes back to an earlier state on the same grid.
-    pub(crate) fn rewind(&mut self, frozen: &Frozen) {
-        let saved = frozen
+    pub(crate) fn rewind(&mut self, saved: &SavedModes) {
+        let saved = saved
             .values
             .chunks(self.layout.width * size_of::<Complex64>());
         self.values_mut()
@@ -249,6 +246,35 @@ impl Flow {
                     .map(|(row, v)| self.layout.multiplicity(row) * v.im)
                     .sum::<f64>())
             / self.length
+    }
+
+    pub(crate) fn spacing(&self) -> f64 {
+        self.length / self.n() as f64
+    }
+
+    /// k at a few nodes s = jL/n, for less than a transform costs.
+    ///
+    /// Column j mod C of `work` holds each row's sum over its own modes. Row r then takes the phase
+    /// e^{2πi m(r, 0) j/n}, and m(r, 0) = m(0, 0) + r makes the sum over rows a polynomial.
+    pub(crate) fn curvature_at_nodes(&self, nodes: std::ops::RangeInclusive<i64>) -> Vec<f64> {
+        let layout = self.layout;
+        let n = self.n() as i64;
+        let phase = |turns: i64| Complex64::cis(TAU * turns.rem_euclid(n) as f64 / n as f64);
+        let roots: Vec<Complex64> = nodes.clone().map(phase).collect();
+        let column_of = |node: i64| node.rem_euclid(layout.width as i64) as usize;
+        let columns: Vec<usize> = nodes.clone().map(column_of).collect();
+        let mut sums = vec![Complex64::ZERO; roots.len()];
+        for (row, work) in self.work.chunks(layout.stride()).enumerate().rev() {
+            let multiplicity = layout.multiplicity(row);
+            for ((sum, root), &column) in sums.iter_mut().zip(&roots).zip(&columns) {
+                *sum = *sum * root + multiplicity * work[column];
+            }
+        }
+        let curvature = |(node, sum): (i64, Complex64)| {
+            let derivative = -TAU * (sum * phase(layout.mode(0, 0) * node)).im;
+            (self.turning + derivative) / self.length
+        };
+        nodes.zip(sums).map(curvature).collect()
     }
 
     /// From now on, θ is reset to `theta` at s = `node` · L/n after each step.

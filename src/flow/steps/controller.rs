@@ -1,0 +1,156 @@
+//! The step controller.
+//!
+//! Now and then it runs a trial: eight steps against four double ones, from the present state.
+//! Their difference measures the error, and the next steps are set to spend the allowed rate.
+//! The flow is then put back, so a trial leaves no trace in the solution.
+
+use super::kernel::{Flow, SavedModes};
+use super::limits::StepLimits;
+use crate::numeric::max_abs;
+
+/// The order of both steppers.
+const ORDER: i32 = 4;
+
+/// The steps in the finer run of a trial. Over fewer, errors that swing and cancel would be taken
+/// for errors that add up.
+const TRIAL_STEPS: usize = 8;
+
+/// The same for a fixed step, whose trial only reports the error, and should cost little.
+const REPORTING_TRIAL_STEPS: usize = 2;
+
+/// Richardson: two runs whose steps differ by 2 differ by 2⁴ − 1 times the finer one's error.
+const RICHARDSON: f64 = ((1 << ORDER) - 1) as f64;
+
+/// A difference below this is mostly rounding, so a longer step is tried and scaled down.
+const LEAST_MEASURABLE: f64 = 2e-13;
+
+/// A difference above this is a blow-up and says nothing of the order. The trial is then repeated
+/// with a step this many times shorter.
+const LARGEST_MEASURABLE: f64 = 0.5;
+const RETREAT: f64 = 8.0;
+
+/// From one trial to the next, the step shrinks and grows by at most these factors.
+const LARGEST_SHRINK: f64 = 16.0;
+const LARGEST_GROWTH: f64 = 4.0;
+
+/// Trials end when the next would be within these ratios of the last.
+const SETTLED: std::ops::Range<f64> = 0.7..1.5;
+
+/// If they have not settled by this attempt, the shortest step found is taken.
+const LAST_MEASURED_ATTEMPT: usize = 8;
+
+/// Enough retreats to go from any step to one below rounding.
+const MOST_ATTEMPTS: usize = 40;
+
+/// A trial can fall in a quiet moment, so the step grows by at most this factor at a review.
+const LARGEST_STEP_GROWTH: f64 = 1.3;
+
+#[derive(Clone, Copy)]
+pub struct StepController {
+    /// The step that the next trial starts from.
+    pub trial_step: f64,
+    pub step: f64,
+    /// The time at which the step must be chosen again.
+    pub review_at: f64,
+    /// C in the last trial's error of one step, C |h|⁵, relative to k.
+    pub error_constant: f64,
+}
+
+impl StepController {
+    pub fn new(t: f64) -> Self {
+        Self {
+            trial_step: f64::INFINITY,
+            step: f64::INFINITY,
+            review_at: t,
+            error_constant: 0.0,
+        }
+    }
+
+    /// Whether the step must be chosen again at time `t`, going in `direction`.
+    pub fn is_due(&self, t: f64, direction: f64) -> bool {
+        direction * (self.review_at - t) <= 0.0
+    }
+
+    /// The estimated error of one step `h`.
+    pub fn error_of_step(&self, h: f64) -> f64 {
+        self.error_constant * h.abs().powi(ORDER + 1)
+    }
+
+    /// Chooses the step at time `t`, going in `direction`, which is ±1.
+    pub fn choose(&mut self, flow: &mut Flow, t: f64, direction: f64, limits: &StepLimits) {
+        let start = flow.save();
+        let previous_step = self.step;
+        let mut shortest_step = f64::INFINITY;
+        self.trial_step = self.trial_step.min(limits.longest);
+        for attempt in 0..MOST_ATTEMPTS {
+            let h = self.trial_step;
+            let difference = trial(flow, &start, direction * h, TRIAL_STEPS);
+            if difference.is_nan() || difference > LARGEST_MEASURABLE {
+                self.trial_step = h / RETREAT;
+                continue;
+            }
+            self.error_constant = error_constant(difference, h, TRIAL_STEPS);
+
+            // The error in a unit of time goes like h⁴. This step would just spend the rate.
+            let allowed_difference = limits.error_rate * TRIAL_STEPS as f64 * h * RICHARDSON;
+            let spending_step = h * (allowed_difference / difference).powf(1.0 / f64::from(ORDER));
+
+            // The difference goes like h⁵. The next trial is at that step, if it can be measured.
+            let measurable_step =
+                h * (LEAST_MEASURABLE / difference).powf(1.0 / f64::from(ORDER + 1));
+            self.trial_step = spending_step
+                .max(measurable_step)
+                .clamp(h / LARGEST_SHRINK, LARGEST_GROWTH * h)
+                .min(limits.longest);
+
+            self.step = spending_step.min(self.trial_step);
+            shortest_step = shortest_step.min(self.step);
+            if SETTLED.contains(&(self.trial_step / h)) {
+                break;
+            }
+            if attempt >= LAST_MEASURED_ATTEMPT {
+                self.step = shortest_step;
+                break;
+            }
+        }
+        self.step = self
+            .step
+            .min(self.trial_step)
+            .min(LARGEST_STEP_GROWTH * previous_step);
+        let until_review = limits.review_time.min(limits.review_steps * self.step);
+        self.review_at = t + direction * until_review;
+    }
+
+    /// Measures the error of a fixed step `h` at time `t`, without choosing anything.
+    pub fn measure(&mut self, flow: &mut Flow, t: f64, h: f64, limits: &StepLimits) {
+        let half = 0.5 * h;
+        let difference = trial(flow, &flow.save(), half, REPORTING_TRIAL_STEPS);
+        self.error_constant = error_constant(difference, half, REPORTING_TRIAL_STEPS);
+        let until_review = limits.review_time.max(limits.review_steps * h.abs());
+        self.review_at = t + h.signum() * until_review;
+    }
+}
+
+/// C, from the difference of a trial whose finer run took `steps` steps of `h`.
+fn error_constant(difference: f64, h: f64, steps: usize) -> f64 {
+    difference / (RICHARDSON * steps as f64 * h.abs().powi(ORDER + 1))
+}
+
+/// The relative difference of k between `steps` steps of h and half as many of 2h. It is the
+/// larger of those in the mean square and in the maximum.
+fn trial(flow: &mut Flow, start: &SavedModes, h: f64, steps: usize) -> f64 {
+    let mut run = |h, steps| {
+        flow.advance(h, steps);
+        let angle = flow.angle();
+        flow.rewind(start);
+        angle
+    };
+    let coarse = run(2.0 * h, steps / 2);
+    let fine = run(h, steps);
+    let change = coarse.minus(&fine);
+    let relative = |change: f64, size: f64| change / (size + f64::MIN_POSITIVE);
+    max_abs([
+        relative(change.rms_curvature(), fine.rms_curvature()),
+        relative(change.max_curvature(), fine.max_curvature()),
+    ])
+}

@@ -1,0 +1,135 @@
+//! What a run by steps will take, by a model of the controller.
+//!
+//! The bounds on a step are the run's own. Only the step that spends the tolerance, which a run
+//! measures by trials, is modelled. A fitted constant here was fitted to whole runs, and the test
+//! of the dry run holds the result within a factor of five.
+
+use std::f64::consts::PI;
+
+use super::limits::{self, StepLimits};
+use super::problem::Problem;
+use super::start::{CornerSteps, InitialState, WorkingGrid};
+use super::stepping::{StepControl, Stepping};
+use crate::flow::corner::Loop;
+
+/// A step on n points takes this many seconds times n log₂ n. Fitted, on one core with AVX-512.
+const SECONDS_PER_N_LOG_N: f64 = 1.5e-9;
+
+/// An outline's step costs this many times as much, since its position is followed too. Fitted.
+const OUTLINE_OVERHEAD: f64 = 4.0;
+
+/// Bytes for each working point: nine complex arrays on half the modes, twiddles, and a trial's
+/// copies. Then bytes for each stored point while a snapshot is made.
+const BYTES_PER_WORKING_POINT: f64 = 200.0;
+const BYTES_PER_STORED_POINT: f64 = 120.0;
+
+/// The model follows a corner in stages of this share of its time scale.
+const STAGE_SHARE: f64 = 0.1;
+
+/// A working grid's band is about this share of its highest wavenumber: 7/8, less its growth.
+const BAND_SHARE: f64 = 0.8;
+
+/// The taper's waves may turn by ξ³h = 7 tolerance^0.3 in a step. Fitted.
+const WAVE_TURN: f64 = 7.0;
+const WAVE_TURN_POWER: f64 = 0.3;
+
+/// The core allows h = ½ t tolerance^¼/(1 + max |u|)³. The powers are the order and the scaling
+/// of the equation, and the factor is fitted.
+const CORE_STEP_SHARE: f64 = 0.5;
+
+#[derive(Clone, Copy)]
+pub struct CostEstimate {
+    /// The points of a stored field.
+    pub stored_n: usize,
+    pub steps: f64,
+    /// On one core.
+    pub seconds: f64,
+    /// In bytes.
+    pub memory: f64,
+}
+
+impl CostEstimate {
+    fn before_any_step(stored_n: usize) -> Self {
+        Self {
+            stored_n,
+            steps: 0.0,
+            seconds: 0.0,
+            memory: BYTES_PER_STORED_POINT * stored_n as f64,
+        }
+    }
+
+    fn add_steps(&mut self, steps: f64, n: f64) {
+        let memory = BYTES_PER_WORKING_POINT * n + BYTES_PER_STORED_POINT * self.stored_n as f64;
+        self.steps += steps;
+        self.seconds += steps * SECONDS_PER_N_LOG_N * n * n.log2();
+        self.memory = self.memory.max(memory);
+    }
+
+    pub fn of_corner(corner: &CornerSteps, stepping: &Stepping) -> Self {
+        let discretised = &corner.discretised;
+        let is_closed = discretised.corner.closed;
+        let lengthening = if is_closed {
+            Loop::USUAL_LENGTHENING
+        } else {
+            1
+        };
+        let mut cost = Self::before_any_step(discretised.grid.n * lengthening);
+        let t_end = stepping.times.end();
+        let mut t = stepping.times.start();
+        while t > t_end {
+            let next = (t - STAGE_SHARE * discretised.scales.time_scale(t)).max(t_end);
+            let n = match corner.working_grid {
+                WorkingGrid::Fixed => cost.stored_n as f64,
+                WorkingGrid::Adaptive => {
+                    let [from, to] = discretised.scales.extent(t.max(0.0), t_end);
+                    let length = if is_closed {
+                        cost.stored_n as f64 * discretised.grid.ds
+                    } else {
+                        to - from
+                    };
+                    length * discretised.scales.band(t, corner.tail_level()) / (BAND_SHARE * PI)
+                }
+            };
+            cost.add_steps((t - next) / corner_step(corner, stepping, t), n);
+            t = next;
+        }
+        if is_closed {
+            // Which loop closes the curve is found only in the run, so the longest must fit.
+            cost.memory *= Loop::MOST_LENGTHENING as f64 / lengthening as f64;
+        }
+        cost
+    }
+
+    pub fn of_outline(start: &InitialState, stepping: &Stepping) -> Self {
+        let span = stepping.times.span();
+        let step = match stepping.control {
+            StepControl::Fixed(dt) => dt,
+            StepControl::Tolerance(_) => {
+                let limits = Problem::Outline.step_limits(&start.angle, 0.0, stepping, false);
+                limits.longest / limits::LONGEST_TURN
+            }
+        };
+        let mut cost = Self::before_any_step(start.grid.n);
+        cost.add_steps(span / step.max(f64::MIN_POSITIVE), start.angle.n as f64);
+        cost.seconds *= OUTLINE_OVERHEAD;
+        cost
+    }
+}
+
+/// The step that a corner's run will take near time t.
+fn corner_step(corner: &CornerSteps, stepping: &Stepping, t: f64) -> f64 {
+    let tolerance = match stepping.control {
+        StepControl::Fixed(dt) => return dt,
+        StepControl::Tolerance(tolerance) => tolerance,
+    };
+    let scales = &corner.discretised.scales;
+    let mut step_limits = StepLimits::for_corner(scales, t, tolerance, stepping.stepper);
+    if !corner.discretised.corner.join.is_smooth() {
+        // A joint fills the grid's whole band.
+        step_limits = step_limits.capped(limits::turning_step(corner.discretised.usable_band()));
+    }
+    let for_the_waves = WAVE_TURN * tolerance.powf(WAVE_TURN_POWER) / scales.wavenumber().powi(3);
+    let core_time = scales.time_scale(t) / (1.0 + scales.largest_u).powi(3);
+    let for_the_core = CORE_STEP_SHARE * core_time * tolerance.powf(0.25);
+    step_limits.longest.min(for_the_waves).min(for_the_core) / scales.sensitivity()
+}

@@ -1,0 +1,62 @@
+//! A case: an initial curve, the times to store, and a solver.
+
+use std::sync::Arc;
+
+use super::solver::Solver;
+use crate::flow::OutputTimes;
+use crate::study::corner::CornerCurve;
+use crate::study::outline::OutlineCurve;
+
+pub enum InitialCurve {
+    Corner(Arc<CornerCurve>),
+    Outline(Arc<OutlineCurve>),
+}
+
+impl InitialCurve {
+    fn identity(&self) -> String {
+        match self {
+            Self::Corner(corner) => corner.identity(),
+            Self::Outline(outline) => outline.identity(),
+        }
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        match self {
+            Self::Corner(_) => Vec::new(),
+            Self::Outline(outline) => outline.warnings(),
+        }
+    }
+
+    /// What the dry run says of it.
+    pub fn notes(&self) -> Vec<String> {
+        let mut notes = match self {
+            Self::Corner(_) => Vec::new(),
+            Self::Outline(outline) => outline.notes(),
+        };
+        notes.extend(
+            self.warnings()
+                .iter()
+                .map(|warning| format!("warning: {warning}")),
+        );
+        notes
+    }
+}
+
+pub struct Case {
+    pub curve: InitialCurve,
+    pub times: OutputTimes,
+    pub solver: Box<dyn Solver>,
+}
+
+impl Case {
+    /// All that the case's numbers depend on.
+    pub fn identity(&self) -> String {
+        let times: Vec<String> = self.times.all().iter().map(|t| format!("{t:e}")).collect();
+        format!(
+            "{}; times {}; {}",
+            self.curve.identity(),
+            times.join(" "),
+            self.solver.identity()
+        )
+    }
+}

@@ -1,0 +1,139 @@
+//! A corner's case, and how it is compared with the self-similar solution, whichever solver runs.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::output;
+use crate::flow::OutputTimes;
+use crate::flow::corner::{CBRT_3, Core, Datum, Departure, DiscretisedCorner, Measured};
+use crate::painleve::Solution;
+use crate::schema::evolution::{
+    CORE_ERROR, K_UNCUT, K0_EXACT, LEVELS, REACH, REACH_UNCERTAINTY, S, SNAPSHOT_T, T, T_1PCT,
+    THETA_UNCUT, U_CORE, U_EXACT, X, attribute,
+};
+use crate::study::cases::CaseHost;
+use crate::study::corner::{CornerCurve, optional};
+use crate::work::Entries;
+
+/// The warning of a case whose `t_1pct` is withheld.
+pub const T_1PCT_WITHHELD: &str = "`t_1pct` is NaN, since the solver's own error could change it; use a smaller `tolerance` or `dt`, or judge convergence by `reach`";
+
+/// What an `evolve` case asks of any solver.
+#[derive(Clone)]
+pub struct CornerCase {
+    pub curve: Arc<CornerCurve>,
+    pub discretised: DiscretisedCorner,
+    pub times: OutputTimes,
+    /// The fields are stored only for |s| up to this.
+    pub window: Option<f64>,
+}
+
+impl CornerCase {
+    /// The part of a solver's identity that is the same for all solvers.
+    pub fn identity(&self) -> String {
+        format!("window {}", optional(self.window))
+    }
+
+    /// The nodes of the open curve's grid that are stored.
+    pub fn stored_nodes(&self) -> Range<usize> {
+        self.discretised.grid.nodes_within(self.window)
+    }
+
+    /// Adds the case's attributes and axes, and defines its fields. A smooth open curve needs no
+    /// `datum`. The solver adds `solver`, `pin`, and `tolerance` or `dt`.
+    pub fn define(&self, datum: Option<&Datum>, entries: &mut Entries) {
+        let open = self.discretised.grid;
+        let grid = datum.map_or(open, |datum| datum.grid);
+        output::define_fields(
+            entries,
+            &self.times,
+            grid,
+            open.n,
+            grid.nodes_within(self.window),
+        );
+        self.curve.describe(&self.discretised, datum, entries);
+        if let Some(window) = self.window {
+            entries.attribute(attribute::WINDOW, window);
+        }
+        if !self.curve.corner.join.is_smooth() && !self.curve.corner.closed {
+            self.write_uncut(entries);
+        }
+        self.define_core(entries);
+    }
+
+    /// The self-similar solution at t = 1, to set beside the paper's joint.
+    fn write_uncut(&self, entries: &mut Entries) {
+        let x: Vec<f64> = self
+            .stored_nodes()
+            .map(|node| self.discretised.grid.s(node) / CBRT_3)
+            .collect();
+        let states = Solution::unforced(self.curve.corner.asinh_kappa).sample(&x);
+        let theta: Vec<f64> = states.iter().map(|state| 2.0 * state.gamma).collect();
+        let k: Vec<f64> = states.iter().map(|state| 2.0 * state.u / CBRT_3).collect();
+        THETA_UNCUT.write(entries, S, theta);
+        K_UNCUT.write(entries, S, k);
+    }
+
+    pub fn core(&self) -> Core {
+        Core::new(self.curve.corner.asinh_kappa)
+    }
+
+    pub fn define_core(&self, entries: &mut Entries) {
+        let core = self.core();
+        X.write(entries, X, core.x);
+        U_EXACT.write(entries, X, core.u_exact);
+        U_CORE.define(entries, &[SNAPSHOT_T, X]);
+    }
+
+    /// Emits a profile from `Core::profile` as that of the snapshot `number`.
+    pub fn emit_core_profile(case: &mut CaseHost, number: usize, profile: Vec<f64>) {
+        let mut entries = case.entries();
+        U_CORE.write_at(&mut entries, number * profile.len(), profile);
+        case.host.emit(entries);
+    }
+
+    /// Adds `k0_exact`, which follows `t` and `k0`.
+    pub fn write_exact_series(&self, t: &[f64], entries: &mut Entries) {
+        let exact: Vec<f64> = t
+            .iter()
+            .map(|&t| self.discretised.scales.exact_curvature(t))
+            .collect();
+        K0_EXACT.write(entries, T, exact);
+    }
+
+    /// Adds `core_error`, which is the last of the series.
+    pub fn write_core_error(core_error: &[f64], entries: &mut Entries) {
+        CORE_ERROR.write(entries, T, core_error.to_vec());
+    }
+
+    /// Emits `t_1pct` and `reach` into the table, and returns any warning about them.
+    ///
+    /// A solver that followed k(0, t) more closely than its series gives that `own_t_1pct`.
+    pub fn emit_reach(
+        &self,
+        case: &mut CaseHost,
+        measured: &Measured,
+        own_t_1pct: Option<f64>,
+    ) -> Option<String> {
+        let scales = &self.discretised.scales;
+        let departure = measured.departure_at_the_origin(scales);
+        let t_1pct = match departure {
+            Departure::At { t, .. } => own_t_1pct.unwrap_or(t),
+            Departure::NotYet => self.times.end().max(0.0),
+            Departure::FromTheStart | Departure::Unknown => f64::NAN,
+        };
+        let mut entries = Entries::default();
+        T_1PCT.write_at(&mut entries, case.row, t_1pct);
+
+        let core = self.core();
+        let reach_at = |level| match measured.departure_on_the_core(scales, &core, level) {
+            Departure::At { t, uncertainty } => (t, uncertainty),
+            _ => (f64::NAN, f64::NAN),
+        };
+        let (reach, uncertainty): (Vec<f64>, Vec<f64>) = LEVELS.into_iter().map(reach_at).unzip();
+        REACH.write_at(&mut entries, case.row * LEVELS.len(), reach);
+        REACH_UNCERTAINTY.write_at(&mut entries, case.row * LEVELS.len(), uncertainty);
+        case.host.emit(entries);
+        (departure == Departure::Unknown).then(|| T_1PCT_WITHHELD.into())
+    }
+}

@@ -1,0 +1,87 @@
+//! The datasets that every solver of the model writes alike. Snapshots leave in bounded pieces, so
+//! memory does not grow with their number.
+
+use std::ops::Range;
+
+use crate::flow::OutputTimes;
+use crate::flow::fourier::Grid;
+use crate::flow::fourier::geometry::Fields;
+use crate::readable;
+use crate::schema::evolution::{K, S, SNAPSHOT_T, THETA, Z_IM, Z_RE, attribute};
+use crate::study::cases::CaseHost;
+use crate::work::{Data, Entries};
+
+/// The most values of a field in one piece. Four fields of them are 8 MB.
+const PIECE: usize = 1 << 18;
+
+/// About what a case's series and attributes take, in bytes.
+const SERIES_BYTES: f64 = 6e4;
+
+/// The titles of `preview`.
+pub const PREVIEW_TITLES: &[&str] = &["n", "ds", "steps"];
+
+/// A case's values of the planned columns `n` and `ds`.
+pub fn planned(grid: Grid) -> Vec<Data> {
+    vec![grid.n.into(), grid.ds.into()]
+}
+
+/// A case's cells in the dry run.
+pub fn preview(grid: Grid, steps: f64) -> Vec<String> {
+    vec![
+        grid.n.to_string(),
+        readable::significant(grid.ds, 3),
+        readable::significant(steps.ceil(), 2),
+    ]
+}
+
+/// The bytes of a case that stores `nodes` nodes: `s`, and four fields at each time.
+pub fn bytes(nodes: usize, times: &OutputTimes) -> f64 {
+    let values = nodes as f64 * (1 + 4 * times.all().len()) as f64;
+    size_of::<f64>() as f64 * values + SERIES_BYTES
+}
+
+/// Adds the attributes and axes of a case whose fields lie on the nodes `stored` of `grid`, and
+/// defines the fields. `open_n` is the grid's n before any closing loop.
+pub fn define_fields(
+    entries: &mut Entries,
+    times: &OutputTimes,
+    grid: Grid,
+    open_n: usize,
+    stored: Range<usize>,
+) {
+    entries.attribute(attribute::T_END, times.end());
+    entries.attribute(attribute::N, open_n);
+    entries.attribute(attribute::DS, grid.ds);
+    SNAPSHOT_T.write(entries, SNAPSHOT_T, times.all().to_vec());
+    S.write(
+        entries,
+        S,
+        stored.map(|node| grid.s(node)).collect::<Vec<_>>(),
+    );
+    for field in [THETA, K, Z_RE, Z_IM] {
+        field.define(entries, &[SNAPSHOT_T, S]);
+    }
+}
+
+/// Emits the part `stored` of `fields` as the snapshot `number`.
+pub fn emit_fields(case: &mut CaseHost, number: usize, fields: &Fields, stored: Range<usize>) {
+    for first in stored.clone().step_by(PIECE) {
+        let piece = first..stored.end.min(first + PIECE);
+        let offset = number * stored.len() + first - stored.start;
+        let z = &fields.z[piece.clone()];
+        let mut entries = case.entries();
+        THETA.write_at(&mut entries, offset, fields.theta[piece.clone()].to_vec());
+        K.write_at(&mut entries, offset, fields.k[piece].to_vec());
+        Z_RE.write_at(
+            &mut entries,
+            offset,
+            z.iter().map(|z| z.re).collect::<Vec<_>>(),
+        );
+        Z_IM.write_at(
+            &mut entries,
+            offset,
+            z.iter().map(|z| z.im).collect::<Vec<_>>(),
+        );
+        case.host.emit(entries);
+    }
+}
