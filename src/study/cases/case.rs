@@ -13,7 +13,7 @@ pub enum InitialCurve {
 }
 
 impl InitialCurve {
-    fn identity(&self) -> String {
+    pub fn identity(&self) -> String {
         match self {
             Self::Corner(corner) => corner.identity(),
             Self::Outline(outline) => outline.identity(),
