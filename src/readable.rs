@@ -1,17 +1,16 @@
 //! Sizes, durations and tables for people to read.
 
+/// "512 B", "1.2 MB", "34 GB".
 pub fn bytes(size: f64) -> String {
-    let power = (size.max(1.0).log10() / 3.0).floor().min(5.0);
-    let (value, unit) = (
-        size / 1000_f64.powf(power),
-        ["B", "kB", "MB", "GB", "TB", "PB"][power as usize],
-    );
-    format!(
-        "{value:.*} {unit}",
-        usize::from(value < 10.0 && power > 0.0)
-    )
+    const UNITS: [&str; 6] = ["B", "kB", "MB", "GB", "TB", "PB"];
+    let thousands = (size.max(1.0).log10() / 3.0) as usize;
+    let power = thousands.min(UNITS.len() - 1);
+    let value = size / 1000_f64.powi(power as i32);
+    let decimals = usize::from(value < 10.0 && power > 0);
+    format!("{value:.decimals$} {}", UNITS[power])
 }
 
+/// "0.25 s", "45 s", "2.5 min", "3.0 h".
 pub fn duration(seconds: f64) -> String {
     match seconds {
         ..10.0 => format!("{seconds:.2} s"),
@@ -39,6 +38,7 @@ pub fn number(value: f64) -> String {
     }
 }
 
+/// The number, rounded to so many significant digits.
 pub fn significant(value: f64, digits: usize) -> String {
     number(format!("{value:.*e}", digits - 1).parse().unwrap_or(value))
 }

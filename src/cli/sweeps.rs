@@ -6,23 +6,27 @@ use crate::readable::table;
 use crate::sweep::{BUILT_IN, built_in};
 
 pub fn sweeps(name: Option<&str>) -> Result<()> {
-    let Some(name) = name else {
-        // A sweep's first line says what it is.
-        let row = |&(name, text): &(&str, &str)| {
-            vec![
-                name.into(),
-                text.lines()
-                    .next()
-                    .unwrap_or_default()
-                    .replacen("# ", "", 1),
-            ]
-        };
-        return say(table(&BUILT_IN.iter().map(row).collect::<Vec<_>>(), ""));
+    match name {
+        Some(name) => print(name),
+        None => list(),
+    }
+}
+
+fn list() -> Result<()> {
+    let mut rows = Vec::new();
+    for &(name, text) in BUILT_IN {
+        // A sweep's first line is a comment that says what it is.
+        let comment = text.lines().next().unwrap_or_default();
+        rows.push(vec![name.into(), comment.replacen("# ", "", 1)]);
+    }
+    say(table(&rows, ""))
+}
+
+fn print(name: &str) -> Result<()> {
+    let Some(text) = built_in(name) else {
+        let hint = suggestion(name, BUILT_IN.iter().map(|&(name, _)| name));
+        let message = format!("there is no such built-in sweep; {hint}");
+        return Err(CommandError::at(name, message));
     };
-    let hint = || suggestion(name, BUILT_IN.iter().map(|sweep| sweep.0));
-    say(built_in(name)
-        .ok_or_else(|| {
-            CommandError::at(name, format!("there is no such built-in sweep; {}", hint()))
-        })?
-        .trim_end())
+    say(text.trim_end())
 }

@@ -5,23 +5,22 @@ use crate::command_error::{CommandError, Result};
 use crate::readable;
 use crate::verify::{self, Check, Verdict};
 
+const TITLES: [&str; 6] = [
+    "quantity",
+    "paper",
+    "exact or reference",
+    "ours",
+    "within",
+    "verdict",
+];
+
 pub fn verify(full: bool) -> Result<()> {
     let checks = verify::checks(full)
         .map_err(|error| CommandError::Failed(format!("a check could not be run: {error}")))?;
-    let mut rows = vec![
-        [
-            "quantity",
-            "paper",
-            "exact or reference",
-            "ours",
-            "within",
-            "verdict",
-        ]
-        .map(String::from)
-        .to_vec(),
-    ];
+    let mut rows = vec![TITLES.map(String::from).to_vec()];
     rows.extend(checks.iter().map(Check::cells));
     say(readable::table(&rows, ""))?;
+
     let count = |verdict| {
         checks
             .iter()
@@ -29,15 +28,16 @@ pub fn verify(full: bool) -> Result<()> {
             .count()
     };
     say(format!(
-        "\n{} agree; {} more match the reference and are known differences from the paper (see docs/methods.md).",
+        "\n{} agree; {} more match the reference and are known differences from the paper \
+         (see docs/methods.md).",
         count(Verdict::Agrees),
         count(Verdict::KnownDifference)
     ))?;
-    match count(Verdict::Mismatch) {
-        0 => Ok(()),
-        wrong => Err(CommandError::Failed(format!(
-            "{} did not match; do not trust this build",
-            readable::count(wrong, "check")
-        ))),
+    let wrong = count(Verdict::Mismatch);
+    if wrong > 0 {
+        let checks = readable::count(wrong, "check");
+        let message = format!("{checks} did not match; do not trust this build");
+        return Err(CommandError::Failed(message));
     }
+    Ok(())
 }

@@ -2,8 +2,10 @@
 
 use std::f64::consts::PI;
 
+/// Chosen with the width of the panels of the admissible curve, which it holds to rounding.
 pub const DEGREE: usize = 28;
 
+/// Σ cₙ Tₙ((x − centre)/radius)
 pub struct Chebyshev {
     centre: f64,
     radius: f64,
@@ -18,7 +20,8 @@ impl Chebyshev {
         })
     }
 
-    /// The polynomial through `values` at `nodes(a, b)`.
+    /// The polynomial through `values` at `nodes(a, b)`: cₙ = (2/N) Σⱼ fⱼ cos(πnj/N), with the
+    /// first and last of both j and n halved.
     pub fn through(a: f64, b: f64, values: [f64; DEGREE + 1]) -> Self {
         let halved = |j| if j == 0 || j == DEGREE { 0.5 } else { 1.0 };
         let cosines: [f64; 2 * DEGREE] =
@@ -36,13 +39,16 @@ impl Chebyshev {
         }
     }
 
-    /// Clenshaw's recurrence.
+    /// Clenshaw's recurrence, bₙ = cₙ + 2y bₙ₊₁ − bₙ₊₂.
     pub fn at(&self, x: f64) -> f64 {
         let y = (x - self.centre) / self.radius;
-        let (b1, b2) = self.coefficients[1..]
-            .iter()
-            .rev()
-            .fold((0.0, 0.0), |(b1, b2), c| (2.0 * y * b1 + (c - b2), b1));
+        let mut b1 = 0.0;
+        let mut b2 = 0.0;
+        for c in self.coefficients[1..].iter().rev() {
+            let b0 = 2.0 * y * b1 + (c - b2);
+            b2 = b1;
+            b1 = b0;
+        }
         self.coefficients[0] + y * b1 - b2
     }
 

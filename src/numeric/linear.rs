@@ -1,6 +1,7 @@
 //! Small dense linear systems.
 
-/// Solves `matrix · x = right` by elimination with row pivoting. A singular matrix gives NaN or ∞.
+/// Solves `matrix · x = right` by Gauss–Jordan elimination with row pivoting. A singular matrix
+/// gives NaN or ∞.
 pub fn solve<const N: usize>(mut matrix: [[f64; N]; N], mut right: [f64; N]) -> [f64; N] {
     for column in 0..N {
         let size = |row: &usize| matrix[*row][column].abs();
@@ -12,10 +13,9 @@ pub fn solve<const N: usize>(mut matrix: [[f64; N]; N], mut right: [f64; N]) -> 
         let pivot_row = matrix[column];
         for row in (0..N).filter(|&row| row != column) {
             let factor = matrix[row][column] / pivot_row[column];
-            matrix[row]
-                .iter_mut()
-                .zip(pivot_row)
-                .for_each(|(entry, above)| *entry -= factor * above);
+            for (entry, above) in matrix[row].iter_mut().zip(pivot_row) {
+                *entry -= factor * above;
+            }
             right[row] -= factor * right[column];
         }
     }

@@ -1,5 +1,8 @@
 //! Roots of a function of one variable.
 
+/// Chosen: bisection alone would shrink the bracket by 1e-90 in so many steps.
+const MOST_STEPS: usize = 300;
+
 /// A root between `a` and `b`, where `f` has opposite signs, to `tolerance` plus rounding.
 ///
 /// Chandrupatla's method: inverse quadratic interpolation where it is safe, else bisection.
@@ -9,41 +12,43 @@ pub fn bracketed(
     mut b: f64,
     tolerance: f64,
 ) -> Option<f64> {
-    let (mut fa, mut fb) = (f(a), f(b));
+    let mut fa = f(a);
+    let mut fb = f(b);
     if fa == 0.0 || fb == 0.0 {
         return Some(if fa == 0.0 { a } else { b });
     }
     if fa.is_nan() || fb.is_nan() || (fa > 0.0) == (fb > 0.0) {
         return None;
     }
+    // Where to look next, as a fraction of the way from a to b.
     let mut fraction: f64 = 0.5;
-    for _ in 0..300 {
+    for _ in 0..MOST_STEPS {
         let x = a + fraction * (b - a);
         let fx = f(x);
         if fx.is_nan() {
             return None;
         }
-        let (c, fc) = if (fx > 0.0) == (fa > 0.0) {
-            (a, fa)
-        } else {
-            (b, fb)
-        };
+        // a becomes the new point, b the end of the other sign, and c the end that is dropped.
         if (fx > 0.0) != (fa > 0.0) {
-            (b, fb) = (a, fa);
+            std::mem::swap(&mut a, &mut b);
+            std::mem::swap(&mut fa, &mut fb);
         }
-        (a, fa) = (x, fx);
+        let c = std::mem::replace(&mut a, x);
+        let fc = std::mem::replace(&mut fa, fx);
         let best = if fa.abs() < fb.abs() { a } else { b };
         let margin = (f64::EPSILON * best.abs() + tolerance) / (b - a).abs();
         if fa == 0.0 || margin >= 0.5 {
             return Some(best);
         }
-        let (xi, phi) = ((a - b) / (c - b), (fa - fb) / (fc - fb));
-        fraction = if phi * phi < xi && (1.0 - phi).powi(2) < 1.0 - xi {
+        let xi = (a - b) / (c - b);
+        let phi = (fa - fb) / (fc - fb);
+        let inverse_parabola_is_monotone = phi * phi < xi && (1.0 - phi).powi(2) < 1.0 - xi;
+        let proposed = if inverse_parabola_is_monotone {
             fa / (fb - fa) * fc / (fb - fc) + (c - a) / (b - a) * fa / (fc - fa) * fb / (fc - fb)
         } else {
             0.5
-        }
-        .clamp(margin, 1.0 - margin);
+        };
+        fraction = proposed.clamp(margin, 1.0 - margin);
     }
     None
 }

@@ -4,7 +4,7 @@ use std::ops::{Add, Div, Mul, Sub};
 
 use pulp::Simd;
 
-/// The most lanes that a `Pack` has on any processor.
+/// The most lanes that a `Pack` has on any processor: two registers of AVX-512.
 pub const MAX_LANES: usize = 16;
 
 /// `K` registers in flight. Two hide the latency of a fused multiply-add.
@@ -144,8 +144,8 @@ pub fn dispatch<Kernel: pulp::WithSimd>(kernel: Kernel) -> Kernel::Output {
 
 /// The name of the instruction set that `dispatch` uses.
 pub fn instruction_set() -> &'static str {
-    struct Name;
-    impl pulp::WithSimd for Name {
+    struct NameProbe;
+    impl pulp::WithSimd for NameProbe {
         type Output = &'static str;
 
         fn with_simd<S: Simd>(self, _: S) -> &'static str {
@@ -157,5 +157,5 @@ pub fn instruction_set() -> &'static str {
             }
         }
     }
-    dispatch(Name)
+    dispatch(NameProbe)
 }

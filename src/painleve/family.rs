@@ -1,40 +1,17 @@
 //! The admissible solutions for one μ.
 
 use std::f64::consts::PI;
-use std::sync::OnceLock;
+use std::sync::Arc;
 
 use super::atlas::Atlas;
-use super::forced::{self, Forced};
+use super::method::Method;
 use super::paper::{self, PaperSolution, Seed};
-use super::right_tail::Airy;
 use super::shooting::{self, Shot};
-use super::{Solution, State, basin, left_tail};
-use crate::numeric::{Error, roots};
-
-/// How the profile equation is solved.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Method {
-    /// High-order Taylor steps, leftward from the Airy tail.
-    Taylor,
-    /// de la Hoz's: RK4, bisection on the sign of the limit, and the mean of two extrema.
-    Paper {
-        /// The step of RK4; the paper's is 1e-5.
-        dx: f64,
-    },
-}
-
-impl Method {
-    pub(crate) fn checked(self) -> Result<Self, Error> {
-        match self {
-            Self::Paper { dx } if !(1e-7..=0.1).contains(&dx) => Err(Error::new(
-                "dx",
-                format!("dx = {dx} is out of range; use a step from 1e-7 to 0.1"),
-            )),
-            _ => Ok(self),
-        }
-    }
-}
+use super::solution::{Solution, self_intersection_threshold};
+use super::state::State;
+use super::taylor_solver::TaylorSolver;
+use super::{basin, left_tail};
+use crate::numeric::Error;
 
 /// One point of the admissible curve.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
@@ -60,117 +37,117 @@ pub struct Point {
 
 /// The solutions of u″ = xu − 2u³ + μ that decay as x → +∞, one for each value of asinh κ.
 pub struct Family {
-    mu: f64,
-    forced: Option<Forced>,
+    solver: Arc<TaylorSolver>,
     pub(super) atlas: Atlas,
 }
 
 impl Family {
-    pub(crate) const LARGEST_ASINH_KAPPA: f64 = 700.0;
+    /// The largest |u(0)| and |u′(0)| of a basin: the range that the tests cover.
     pub(crate) const LARGEST_PAIR: [f64; 2] = [20.0, 400.0];
+    /// The largest |x| of a profile. Chosen: the cost of reaching it grows like |x|^{3/2}.
     pub(crate) const LARGEST_X: f64 = 1e5;
 
     /// The family for a μ from −1 to 1.
     pub fn new(mu: f64) -> Result<Self, Error> {
         if !(-1.0..=1.0).contains(&mu) {
-            return Err(Error::new(
-                "mu",
-                format!("mu = {mu} is outside the verified range; use a value from -1 to 1"),
-            ));
+            let message =
+                format!("mu = {mu} is outside the verified range; use a value from -1 to 1");
+            return Err(Error::new("mu", message));
         }
-        let largest = if mu == 0.0 {
-            Self::LARGEST_ASINH_KAPPA
-        } else {
-            forced::LARGEST_ASINH_KAPPA
-        };
-        Ok(Self {
-            mu,
-            forced: (mu != 0.0).then(|| Forced::new(mu)),
-            atlas: Atlas::new(largest),
-        })
+        let solver = Arc::new(TaylorSolver::new(mu));
+        let atlas = Atlas::new(solver.clone());
+        Ok(Self { solver, atlas })
     }
 
     pub(crate) fn mu(&self) -> f64 {
-        self.mu
+        self.solver.mu
+    }
+
+    /// cosh πμ, the κ of a right angle.
+    pub(crate) fn kappa_scale(&self) -> f64 {
+        (PI * self.mu()).cosh()
     }
 
     pub(crate) fn largest_asinh_kappa(&self) -> f64 {
-        if self.mu == 0.0 {
-            Self::LARGEST_ASINH_KAPPA
-        } else {
-            forced::LARGEST_ASINH_KAPPA
-        }
+        self.solver.largest_asinh_kappa()
     }
 
+    /// Refuses a value outside the verified range.
     pub(crate) fn check(&self, asinh_kappa: f64) -> Result<f64, Error> {
-        let (largest, forced) = (
-            self.largest_asinh_kappa(),
-            if self.mu == 0.0 { "" } else { " for mu ≠ 0" },
-        );
+        let largest = self.largest_asinh_kappa();
         if asinh_kappa.abs() <= largest {
             return Ok(asinh_kappa);
         }
+        let condition = if self.mu() == 0.0 {
+            ""
+        } else {
+            " for mu ≠ 0"
+        };
         let message = format!(
-            "asinh κ = {asinh_kappa:?} is beyond the verified range{forced}; keep |asinh κ| ≤ {largest}"
+            "asinh κ = {asinh_kappa:?} is beyond the verified range{condition}; \
+             keep |asinh κ| ≤ {largest}"
         );
         Err(Error::new("asinh_kappa", message))
     }
 
     pub(crate) fn solution(&self, asinh_kappa: f64) -> Solution {
-        self.forced.as_ref().map_or_else(
-            || Solution::unforced(asinh_kappa),
-            |forced| forced.solution(asinh_kappa.sinh()),
-        )
+        self.solver.solution(asinh_kappa)
     }
 
+    /// (u(0), u′(0)) of each solution.
     pub(crate) fn pairs(&self, asinh_kappa: &[f64]) -> Vec<[f64; 2]> {
-        if self.forced.is_none() {
-            return shooting::shoot(asinh_kappa)
-                .iter()
-                .map(|shot| [shot.u0, shot.du0])
-                .collect();
-        }
-        asinh_kappa
-            .iter()
-            .map(|&a| self.solution(a).sample(&[0.0])[0])
-            .map(|state| [state.u, state.du])
-            .collect()
+        self.solver.pairs(asinh_kappa)
+    }
+
+    /// Every asinh κ, in rising order and no larger than `up_to` in size, whose solution has this
+    /// u(0).
+    pub fn branches(&self, u0: f64, up_to: f64) -> Vec<f64> {
+        self.atlas.branches(u0, up_to)
+    }
+
+    /// The asinh κ with this u(0) whose u′(0) is nearest to `du0`, or else the one of least size.
+    pub(crate) fn branch(&self, u0: f64, du0: Option<f64>) -> Option<f64> {
+        self.atlas.branch(u0, du0)
+    }
+
+    /// A function from the fraction of the arc between two values of asinh κ to the asinh κ there.
+    pub(crate) fn along_the_arc(&self, from: f64, to: f64) -> impl Fn(f64) -> f64 {
+        self.atlas.along_the_arc(from, to)
     }
 
     /// The points of the admissible curve at these values of asinh κ.
     pub fn points(&self, asinh_kappa: &[f64], method: Method) -> Result<Vec<Point>, Error> {
-        asinh_kappa
-            .iter()
-            .try_for_each(|&a| self.check(a).map(drop))?;
-        let mut points: Vec<Point> = match self.forced {
-            None => {
-                let threshold = self_intersection_threshold();
-                let point =
-                    |(&a, shot): (&f64, Shot)| self.point(a, shot, None, a.abs() > threshold);
-                asinh_kappa
-                    .iter()
-                    .zip(shooting::shoot(asinh_kappa))
-                    .map(point)
-                    .collect()
-            }
-            Some(_) => asinh_kappa.iter().map(|&a| self.forced_point(a)).collect(),
+        for &a in asinh_kappa {
+            self.check(a)?;
+        }
+        let mut points = if self.mu() == 0.0 {
+            self.unforced_points(asinh_kappa)
+        } else {
+            asinh_kappa.iter().map(|&a| self.forced_point(a)).collect()
         };
-        if let Method::Paper { dx } = method.checked()? {
+        if let Some(dx) = method.checked()?.dx() {
             let pairs = self.bisected(asinh_kappa, dx)?;
-            for (point, shot) in
-                points
-                    .iter_mut()
-                    .zip(paper::shoot(&pairs, self.mu, dx, decayed_by(asinh_kappa)))
-            {
-                (point.u0, point.du0, point.integral_k) = (shot.u0, shot.du0, shot.integral_k);
+            let shots = paper::shoot(&pairs, self.mu(), dx, paper::decayed_by(asinh_kappa));
+            for (point, shot) in points.iter_mut().zip(shots) {
+                point.u0 = shot.u0;
+                point.du0 = shot.du0;
+                point.integral_k = shot.integral_k;
             }
         }
         Ok(points)
     }
 
+    fn unforced_points(&self, asinh_kappa: &[f64]) -> Vec<Point> {
+        let threshold = self_intersection_threshold();
+        let shots = shooting::shoot(asinh_kappa);
+        let point = |(&a, shot): (&f64, Shot)| self.point(a, shot, None, a.abs() > threshold);
+        asinh_kappa.iter().zip(shots).map(point).collect()
+    }
+
     fn forced_point(&self, asinh_kappa: f64) -> Point {
         let solution = self.solution(asinh_kappa);
-        let (origin, left) = (solution.sample(&[0.0])[0], left_tail::measure(&solution));
+        let origin = solution.at_origin();
+        let left = left_tail::measure(&solution);
         let shot = Shot {
             u0: origin.u,
             du0: origin.du,
@@ -184,6 +161,7 @@ impl Family {
         )
     }
 
+    /// `left_kappa` is κ as read from the left tail, where that was done.
     fn point(
         &self,
         asinh_kappa: f64,
@@ -191,46 +169,29 @@ impl Family {
         left_kappa: Option<f64>,
         self_intersects: bool,
     ) -> Point {
-        let (kappa, cosh) = (
-            asinh_kappa.sinh(),
-            if self.mu == 0.0 {
-                1.0
-            } else {
-                (PI * self.mu).cosh()
-            },
-        );
-        let Shot {
-            u0,
-            du0,
-            integral_k,
-        } = shot;
-        let integral_k_exact = 2.0 * (left_kappa.unwrap_or(kappa) / cosh).atan();
-        let gap_to_pi = 2.0 * (cosh / kappa.abs()).atan();
+        let kappa = asinh_kappa.sinh();
+        let scale = self.kappa_scale();
         Point {
             asinh_kappa,
             kappa,
-            u0,
-            du0,
-            integral_k,
-            integral_k_exact,
-            gap_to_pi,
+            u0: shot.u0,
+            du0: shot.du0,
+            integral_k: shot.integral_k,
+            integral_k_exact: 2.0 * (left_kappa.unwrap_or(kappa) / scale).atan(),
+            gap_to_pi: 2.0 * (scale / kappa.abs()).atan(),
             self_intersects,
         }
     }
 
     /// The Taylor solver only says where to look; the bisection's brackets are RK4's own.
     fn bisected(&self, asinh_kappa: &[f64], dx: f64) -> Result<Vec<[f64; 2]>, Error> {
+        let pairs = self.pairs(asinh_kappa);
         let seed = |(pair, &a): ([f64; 2], &f64)| Seed {
             pair,
-            tangent: self.tangent(a),
+            tangent: self.atlas.tangent(a),
         };
-        let seeds: Vec<Seed> = self
-            .pairs(asinh_kappa)
-            .into_iter()
-            .zip(asinh_kappa)
-            .map(seed)
-            .collect();
-        paper::bisect(&seeds, self.mu, dx)
+        let seeds: Vec<Seed> = pairs.into_iter().zip(asinh_kappa).map(seed).collect();
+        paper::bisect(&seeds, self.mu(), dx)
     }
 
     /// One solution at each of the points `x`.
@@ -242,64 +203,31 @@ impl Family {
     ) -> Result<Vec<State>, Error> {
         self.check(asinh_kappa)?;
         if let Some(x) = x.iter().find(|x| x.is_nan() || x.abs() > Self::LARGEST_X) {
-            return Err(Error::new(
-                "x",
-                format!("x = {x} is out of range; keep |x| ≤ {}", Self::LARGEST_X),
-            ));
+            let message = format!("x = {x} is out of range; keep |x| ≤ {}", Self::LARGEST_X);
+            return Err(Error::new("x", message));
         }
-        let Method::Paper { dx } = method.checked()? else {
+        let Some(dx) = method.checked()?.dx() else {
             return Ok(self.solution(asinh_kappa).sample(x));
         };
-        let (pair, left) = (
-            self.bisected(&[asinh_kappa], dx)?,
-            x.iter().copied().fold(0.0, f64::min),
-        );
-        let solution =
-            PaperSolution::through(&pair, self.mu, dx, left, decayed_by(&[asinh_kappa])).remove(0);
+        let pairs = self.bisected(&[asinh_kappa], dx)?;
+        let left = x.iter().copied().fold(0.0, f64::min);
+        let right = paper::decayed_by(&[asinh_kappa]);
+        let solution = PaperSolution::through(&pairs, self.mu(), dx, left, right).remove(0);
         Ok(x.iter().map(|&x| solution.at(x)).collect())
     }
 
-    /// The sign of u(+∞) for each pair (u(0), u′(0)), or 0 where the method's own error could decide it.
+    /// The sign of u(+∞) for each pair (u(0), u′(0)), or 0 where the method's own error could
+    /// decide it.
     pub fn signs(&self, pairs: &[[f64; 2]], method: Method) -> Result<Vec<i8>, Error> {
-        let [u0, du0] = Self::LARGEST_PAIR;
-        if !pairs
-            .iter()
-            .all(|pair| pair[0].abs() <= u0 && pair[1].abs() <= du0)
-        {
-            return Err(Error::new(
-                "u0",
-                format!("a pair is out of range; keep |u0| ≤ {u0} and |du0| ≤ {du0}"),
-            ));
+        let [most_u0, most_du0] = Self::LARGEST_PAIR;
+        let is_in_range = |[u0, du0]: &[f64; 2]| u0.abs() <= most_u0 && du0.abs() <= most_du0;
+        if !pairs.iter().all(is_in_range) {
+            let message =
+                format!("a pair is out of range; keep |u0| ≤ {most_u0} and |du0| ≤ {most_du0}");
+            return Err(Error::new("u0", message));
         }
-        let truncation = if let Method::Paper { dx } = method.checked()? {
-            dx.powi(4)
-        } else {
-            0.0
-        };
-        // At the amplitude A, RK4 errs by (A dx)⁴ a turn, and u makes about A³ turns before it settles.
-        let noise = |[u, du]: [f64; 2]| 1e-14 + truncation * (1.0 + du * du + u.powi(4)).powf(1.75);
-        Ok(basin::signs(pairs, self.mu, method, &noise))
+        let method = method.checked()?;
+        let noise = |pair| basin::noise(pair, method);
+        Ok(basin::signs(pairs, self.mu(), method, &noise))
     }
-}
-
-/// An x by which these solutions have decayed below the reach of bisection in doubles.
-fn decayed_by(asinh_kappa: &[f64]) -> f64 {
-    Airy::start(crate::numeric::max_abs(asinh_kappa.iter().copied()) + 8.0).x()
-}
-
-/// The least |asinh κ| at which z(s, 1) meets itself for μ = 0, by bisection on the geometric test.
-/// Every larger |κ| meets itself too, so one search serves a whole map.
-pub(crate) fn self_intersection_threshold() -> f64 {
-    static THRESHOLD: OnceLock<f64> = OnceLock::new();
-    *THRESHOLD.get_or_init(|| {
-        let side = |a| {
-            if Solution::unforced(a).self_intersects() {
-                1.0
-            } else {
-                -1.0
-            }
-        };
-        roots::bracketed(side, 0.5, 8.0, 1e-13)
-            .expect("a shallow corner is simple, and a hairpin is not")
-    })
 }

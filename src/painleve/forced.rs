@@ -7,13 +7,20 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
+use super::left_tail;
 use super::right_tail::{Airy, AlgebraicTail};
+use super::solution::Solution;
+use super::state::State;
 use super::taylor::{Expansion, ORDER};
-use super::{Solution, State, left_tail};
 
-/// Here the algebraic tail is good to rounding, and κ Ai is linear up to `LARGEST_ASINH_KAPPA`.
+/// Where the integration starts. Derived: ζ = ⅔x^{3/2} is 35 here, so the algebraic tail, whose
+/// error is about e^−ζ, is good to rounding.
 const START: f64 = 14.0625;
+
+/// The step of B and v. Chosen as a power of two that divides `START`, so the steps land on 0.
 const STEP: f64 = 0.0625;
+
+/// Derived: up to this, κ Ai(`START`) is below 1e-9, so its cube is below rounding.
 pub const LARGEST_ASINH_KAPPA: f64 = 16.0;
 
 pub struct Forced {
@@ -29,10 +36,10 @@ pub struct Forced {
 impl Forced {
     pub fn new(mu: f64) -> Self {
         let tail = Arc::new(AlgebraicTail::new(mu));
+        let first = Expansion::about(tail.at(START), mu);
         let next =
             |near: &Expansion| (near.x > 0.0).then(|| Expansion::about(near.at(near.x - STEP), mu));
-        let base =
-            std::iter::successors(Some(Expansion::about(tail.at(START), mu)), next).collect();
+        let base = std::iter::successors(Some(first), next).collect();
         let mut family = Self {
             mu,
             tail,
@@ -40,20 +47,25 @@ impl Forced {
             offset: 0.0,
             gain: 1.0,
         };
-        // ∫k = 2 arctan(κ/cosh πμ) fixes κ best at κ = ±cosh πμ. The first pass finds those two.
-        let cosh = (PI * mu).cosh();
-        for _ in 0..2 {
-            let [(c0, kappa0), (c1, kappa1)] = [-cosh, cosh].map(|aim| {
-                let solution = family.solution(aim);
-                (
-                    solution.airy_multiple,
-                    cosh * (0.5 * left_tail::measure(&solution).integral_k).tan(),
-                )
-            });
-            family.gain = (c1 - c0) / (kappa1 - kappa0);
-            family.offset = 0.5 * ((c0 + c1) - family.gain * (kappa0 + kappa1));
-        }
+        // The first calibration finds the two solutions that the second one needs.
+        family.calibrate();
+        family.calibrate();
         family
+    }
+
+    /// Fits c = offset + gain · κ through the two solutions with κ ≈ ±cosh πμ, which is where
+    /// ∫k = 2 arctan(κ/cosh πμ) fixes κ best.
+    fn calibrate(&mut self) {
+        let cosh = (PI * self.mu).cosh();
+        let multiple_and_kappa = |aim| {
+            let solution = self.solution(aim);
+            let integral_k = left_tail::measure(&solution).integral_k;
+            (solution.airy_multiple, cosh * (0.5 * integral_k).tan())
+        };
+        let (c0, kappa0) = multiple_and_kappa(-cosh);
+        let (c1, kappa1) = multiple_and_kappa(cosh);
+        self.gain = (c1 - c0) / (kappa1 - kappa0);
+        self.offset = 0.5 * ((c0 + c1) - self.gain * (kappa0 + kappa1));
     }
 
     pub fn solution(&self, kappa: f64) -> Solution {
@@ -61,13 +73,11 @@ impl Forced {
         let mut difference = Airy::at(START).times(airy_multiple);
         let mut first = Vec::new();
         for base in &self.base {
-            let (b, v) = (base.terms(), difference_terms(base.terms(), difference));
+            let b = base.terms();
+            let v = difference_terms(b, difference);
+            let u = std::array::from_fn(|n| b[n] + v[n]);
             let gamma = base.at(base.x).gamma + difference.gamma;
-            first.push(Expansion::from_terms(
-                base.x,
-                gamma,
-                std::array::from_fn(|n| b[n] + v[n]),
-            ));
+            first.push(Expansion::from_terms(base.x, gamma, u));
             if v[0].abs() > b[0].abs() {
                 break;
             }
@@ -82,10 +92,13 @@ impl Forced {
     }
 }
 
-/// The series of v″ = xv − 2v(v² + 3B(v + B)).
+/// The series of v″ = xv − 2v(v² + 3B(v + B)), from the series `b` of B.
 fn difference_terms(b: [f64; ORDER + 1], start: State) -> [f64; ORDER + 1] {
-    let (mut v, mut factor) = ([0.0; ORDER + 1], [0.0; ORDER + 1]);
-    (v[0], v[1]) = (start.u, start.du);
+    let mut v = [0.0; ORDER + 1];
+    v[0] = start.u;
+    v[1] = start.du;
+    // The series of v² + 3B(v + B).
+    let mut factor = [0.0; ORDER + 1];
     for n in 0..ORDER - 1 {
         factor[n] = (0..=n)
             .map(|i| v[i] * v[n - i] + 3.0 * b[i] * (v[n - i] + b[n - i]))

@@ -1,37 +1,57 @@
 //! Asymptotic series for x → +∞: the Airy function, and the algebraic tail that μ forces.
+//!
+//! Both are series in ζ = ⅔ x^{3/2}, and Ai decays like e^−ζ.
 
 use std::f64::consts::PI;
 
-use super::State;
+use super::state::State;
 
-/// Ai, Ai′ and −∫ₓ^∞ Ai, each times e^ζ with ζ = ⅔ x^{3/2}. Good to rounding for ζ ≥ 18.
+/// The least ζ at which Ai's series is used. Derived: its least term, e^−2ζ, is then rounding.
+const LEAST_ZETA: f64 = 18.0;
+
+/// Derived: the least term at `LEAST_ZETA` is term 2ζ.
+const AIRY_TERMS: i32 = 36;
+
+/// Derived: at ζ = asinh κ + this, κ Ai is below 2e-8, so (κ Ai)³ is below the rounding of κ Ai.
+const LINEAR_MARGIN: f64 = 15.5;
+
+/// Derived: the algebraic series has its least term near term ζ/2, and is used up to ζ = 35.
+const ALGEBRAIC_TERMS: usize = 20;
+
+/// Ai, Ai′ and −∫ₓ^∞ Ai at one x with ζ ≥ `LEAST_ZETA`.
 #[derive(Clone, Copy)]
 pub struct Airy {
+    /// The three values, each times e^ζ.
     scaled: State,
+    /// e^{−ζ/2}
     half_decay: f64,
 }
 
 impl Airy {
     /// The first start at which κ Ai is so small that its cube is below rounding.
     pub fn start(largest_asinh_kappa: f64) -> Self {
-        let zeta = (largest_asinh_kappa + 15.5).max(18.0);
-        // With √x = 3m/64, ζ = 18 m³/64³ is exact, so e^−ζ has no error from its argument.
-        let root = ((1.5 * zeta).cbrt() * 64.0 / 3.0).ceil() * 3.0 / 64.0;
+        let zeta = (largest_asinh_kappa + LINEAR_MARGIN).max(LEAST_ZETA);
+        // With √x = 3m/64 for a whole m, ζ = 18 m³/64³ is exact, so e^−ζ has no error from it.
+        let m = ((1.5 * zeta).cbrt() * 64.0 / 3.0).ceil();
+        let root = m * 3.0 / 64.0;
         Self::at(root * root)
     }
 
-    /// DLMF 9.7.5, 9.7.6; the integral's coefficients follow from differentiating its series.
+    /// DLMF 9.7.5 and 9.7.6. The integral's coefficients follow from differentiating its series.
     pub fn at(x: f64) -> Self {
         let zeta = 2.0 * x * x.sqrt() / 3.0;
-        let (mut u_term, mut integral_term) = (1.0, 1.0);
-        let (mut value, mut slope, mut integral) = (1.0, 1.0, 1.0);
-        for k in 1..=36 {
-            let k = f64::from(k);
-            u_term *= -(6.0 * k - 5.0) * (6.0 * k - 1.0) / (72.0 * k * zeta);
-            value += u_term;
-            slope -= u_term * (6.0 * k + 1.0) / (6.0 * k - 1.0);
+        let mut value_term = 1.0;
+        let mut integral_term = 1.0;
+        let mut value = 1.0;
+        let mut slope = 1.0;
+        let mut integral = 1.0;
+        for k in (1..=AIRY_TERMS).map(f64::from) {
+            value_term *= -(6.0 * k - 5.0) * (6.0 * k - 1.0) / (72.0 * k * zeta);
+            value += value_term;
+            slope -= value_term * (6.0 * k + 1.0) / (6.0 * k - 1.0);
+            // The integral's series has its least term sooner, at k = ζ.
             if k < zeta {
-                integral_term = u_term - (k - 0.5) * integral_term / zeta;
+                integral_term = value_term - (k - 0.5) * integral_term / zeta;
                 integral += integral_term;
             }
         }
@@ -72,9 +92,14 @@ pub struct AlgebraicTail {
 }
 
 impl AlgebraicTail {
+    /// No solution is compared with the tail left of this x. Derived: for |μ| ≤ 1, the series'
+    /// second term is at most half of its first from here on.
+    pub const LEAST_X: f64 = 2.0;
+
     pub fn new(mu: f64) -> Self {
-        let (mut a, mut square) = (vec![1.0], Vec::new());
-        for n in 0..20 {
+        let mut a = vec![1.0];
+        let mut square = Vec::new();
+        for n in 0..ALGEBRAIC_TERMS {
             square.push((0..=n).map(|i| a[i] * a[n - i]).sum::<f64>());
             let cube: f64 = (0..=n).map(|i| square[i] * a[n - i]).sum();
             a.push(((3 * n + 1) * (3 * n + 2)) as f64 * a[n] + 2.0 * mu * mu * cube);
@@ -93,29 +118,34 @@ impl AlgebraicTail {
                 ..State::default()
             };
         }
-        let (mut u, mut du, mut gamma) = (1.0, 1.0, 0.0);
-        let (mut power, mut previous) = (1.0, 1.0);
+        let mut u_sum = 1.0;
+        let mut du_sum = 1.0;
+        let mut gamma_sum = 0.0;
+        let mut power = 1.0;
+        let mut previous_term = 1.0;
         for (n, a) in self.coefficients.iter().enumerate().skip(1) {
             power /= x * x * x;
             let term = a * power;
-            if term > previous {
+            if term > previous_term {
                 break;
             }
-            previous = term;
-            u += term;
-            du += (3 * n + 1) as f64 * term;
-            gamma += term / (3 * n) as f64;
+            previous_term = term;
+            u_sum += term;
+            du_sum += (3 * n + 1) as f64 * term;
+            gamma_sum += term / (3 * n) as f64;
         }
         State {
             x,
-            u: -self.mu / x * u,
-            du: self.mu / (x * x) * du,
-            gamma: self.mu * (gamma - x.ln()),
+            u: -self.mu / x * u_sum,
+            du: self.mu / (x * x) * du_sum,
+            gamma: self.mu * (gamma_sum - x.ln()),
         }
     }
 
     /// The squared distance of `state` from the tail, in the norm of the Airy equation.
     pub fn departure(tail: State, state: State, unit: f64) -> f64 {
-        ((state.du - tail.du) / unit).powi(2) + state.x * ((state.u - tail.u) / unit).powi(2)
+        let u = (state.u - tail.u) / unit;
+        let du = (state.du - tail.du) / unit;
+        du.powi(2) + state.x * u.powi(2)
     }
 }

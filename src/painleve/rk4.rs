@@ -2,12 +2,13 @@
 
 use pulp::{Simd, WithSimd};
 
-use super::State;
+use super::state::State;
 use super::taylor::Expansion;
 use crate::numeric::simd::{Pack, dispatch};
 
-/// The distance between the states that are looked at or kept.
-const STRIDE: f64 = 0.01;
+/// The distance between the states that are looked at or kept. Chosen so that a Taylor series
+/// about the nearest of them holds to rounding.
+pub const STRIDE: f64 = 0.01;
 
 pub struct Rk4<S: Simd> {
     pub u: Pack<S>,
@@ -22,13 +23,9 @@ impl<S: Simd> Rk4<S> {
     /// `h` is negative to go left.
     #[inline(always)]
     pub fn new(simd: S, pairs: &[[f64; 2]], mu: f64, h: f64) -> Self {
-        let (u, du) = (
-            Pack::gather(simd, pairs, |pair| pair[0]),
-            Pack::gather(simd, pairs, |pair| pair[1]),
-        );
         Self {
-            u,
-            du,
+            u: Pack::gather(simd, pairs, |pair| pair[0]),
+            du: Pack::gather(simd, pairs, |pair| pair[1]),
             gamma: Pack::new(simd, 0.0),
             mu,
             h,
@@ -40,37 +37,56 @@ impl<S: Simd> Rk4<S> {
         self.steps as f64 * self.h
     }
 
-    /// RK4 on (γ, u, v = u′), its stages written out for this system. A stride's increments are
-    /// summed apart from the state, which keeps the rounding of millions of steps near one step's.
+    /// RK4 on (γ, u, v = u′). With k₁ to k₄ the four values of u″, a step adds
+    ///
+    /// ```text
+    /// to γ:  h u + h² v/2 + h³ (k₁ + k₂)/12
+    /// to u:  h v + h² (k₁ + k₂ + k₃)/6
+    /// to v:  h (k₁ + 2k₂ + 2k₃ + k₄)/6
+    /// ```
+    ///
+    /// A stride's increments are summed apart from the state, which keeps the rounding of millions
+    /// of steps near one step's.
     #[inline(always)]
     pub fn stride<const WITH_GAMMA: bool>(&mut self) {
         let h = self.h;
-        let (mu, zero) = (self.u.splat(self.mu), self.u.splat(0.0));
-        let (mut u_gain, mut v_gain, mut u_sum, mut v_sum, mut k_sum) =
-            (zero, zero, zero, zero, zero);
-        let (mut x, half_step) = (zero.splat(self.x()), zero.splat(0.5 * h));
-        let (origin, mut offset) = (x, zero);
+        let zero = self.u.splat(0.0);
+        let mu = zero.splat(self.mu);
+        let half_step = zero.splat(0.5 * h);
+        let origin = zero.splat(self.x());
+        let mut x = origin;
+        let mut x_gain = zero;
+        let mut u_gain = zero;
+        let mut v_gain = zero;
+        // The three sums that make up γ's gain.
+        let mut u_sum = zero;
+        let mut v_sum = zero;
+        let mut k_sum = zero;
         let count = (STRIDE / h.abs()).ceil() as u64;
         for _ in 0..count {
-            let (u, v) = (self.u + u_gain, self.du + v_gain);
+            let u = self.u + u_gain;
+            let v = self.du + v_gain;
             let middle = x + half_step;
-            offset = half_step.scale_add(2.0, offset);
+            x_gain = half_step.scale_add(2.0, x_gain);
             let k1 = force(x, u, mu);
-            x = origin + offset;
-            let u2 = v.mul_add(half_step, u);
-            let k2 = force(middle, u2, mu);
-            let k3 = force(middle, k1.scale_add(0.25 * h * h, u2), mu);
+            x = origin + x_gain;
+            let u_middle = v.mul_add(half_step, u);
+            let k2 = force(middle, u_middle, mu);
+            let k3 = force(middle, k1.scale_add(0.25 * h * h, u_middle), mu);
             let k4 = force(x, k2.scale_add(0.5 * h * h, v.scale_add(h, u)), mu);
-            let inner = k2 + k3;
-            let three = k1 + inner;
+            let inner_two = k2 + k3;
+            let first_three = k1 + inner_two;
             if WITH_GAMMA {
-                (u_sum, v_sum, k_sum) = (u_sum + u, v_sum + v, k_sum + (k1 + k2));
+                u_sum = u_sum + u;
+                v_sum = v_sum + v;
+                k_sum = k_sum + (k1 + k2);
             }
-            u_gain = three.scale_add(h * h / 6.0, v.scale_add(h, u_gain));
-            v_gain = (three + inner + k4).scale_add(h / 6.0, v_gain);
+            u_gain = first_three.scale_add(h * h / 6.0, v.scale_add(h, u_gain));
+            v_gain = (first_three + inner_two + k4).scale_add(h / 6.0, v_gain);
         }
         self.gamma = self.gamma + (u_sum + v_sum * (0.5 * h) + k_sum * (h * h / 12.0)) * h;
-        (self.u, self.du) = (self.u + u_gain, self.du + v_gain);
+        self.u = self.u + u_gain;
+        self.du = self.du + v_gain;
         self.steps += count;
     }
 
@@ -85,7 +101,7 @@ impl<S: Simd> Rk4<S> {
     }
 }
 
-/// xu − 2u³ + μ
+/// u″ = xu − 2u³ + μ
 #[inline(always)]
 fn force<S: Simd>(x: Pack<S>, u: Pack<S>, mu: Pack<S>) -> Pack<S> {
     (u * u).scale_add(-2.0, x).mul_add(u, mu)
@@ -98,9 +114,22 @@ pub struct Track {
 }
 
 impl Track {
+    fn starting_at([u, du]: [f64; 2], mu: f64) -> Self {
+        let origin = State {
+            u,
+            du,
+            ..State::default()
+        };
+        Self {
+            mu,
+            states: vec![origin],
+        }
+    }
+
     /// The state at any x covered, from the series about the nearest kept state.
     pub fn at(&self, x: f64) -> State {
-        let nearest = ((x / self.states[1].x).round() as usize).min(self.states.len() - 1);
+        let stride = self.states[1].x;
+        let nearest = ((x / stride).round() as usize).min(self.states.len() - 1);
         Expansion::about(self.states[nearest], self.mu).at(x)
     }
 }
@@ -127,20 +156,10 @@ impl WithSimd for Tracks<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Vec<Track> {
-        let start = |&[u, du]: &[f64; 2]| Track {
-            mu: self.mu,
-            states: vec![State {
-                u,
-                du,
-                ..State::default()
-            }],
-        };
+        let lanes = Pack::<S>::LANES;
+        let start = |&pair| Track::starting_at(pair, self.mu);
         let mut tracks: Vec<Track> = self.pairs.iter().map(start).collect();
-        for (pairs, tracks) in self
-            .pairs
-            .chunks(Pack::<S>::LANES)
-            .zip(tracks.chunks_mut(Pack::<S>::LANES))
-        {
+        for (pairs, tracks) in self.pairs.chunks(lanes).zip(tracks.chunks_mut(lanes)) {
             let mut rk4 = Rk4::new(simd, pairs, self.mu, self.h);
             while rk4.x().abs() <= self.end.abs() {
                 rk4.stride::<true>();
@@ -155,11 +174,9 @@ impl WithSimd for Tracks<'_> {
 
 /// The solution through any pair, admissible or not, at each of `points`; γ(0) = 0.
 pub fn free_solution(pair: [f64; 2], mu: f64, dx: f64, points: &[f64]) -> Vec<State> {
-    let left = points.iter().fold(-dx, |least, &x| least.min(x));
-    let right = points.iter().fold(dx, |most, &x| most.max(x));
-    let [left, right] = [left, right].map(|end| tracks(&[pair], mu, dx, end).remove(0));
-    points
-        .iter()
-        .map(|&x| if x < 0.0 { left.at(x) } else { right.at(x) })
-        .collect()
+    let track_to = |end| tracks(&[pair], mu, dx, end).remove(0);
+    let left = track_to(points.iter().copied().fold(-dx, f64::min));
+    let right = track_to(points.iter().copied().fold(dx, f64::max));
+    let at = |&x: &f64| if x < 0.0 { left.at(x) } else { right.at(x) };
+    points.iter().map(at).collect()
 }

@@ -6,18 +6,50 @@ use std::sync::OnceLock;
 
 use pulp::{Simd, WithSimd};
 
+use super::left_tail::left_amplitude_squared;
 use super::right_tail::Airy;
 use super::taylor::{self, ORDER};
-use super::{Family, left_amplitude_squared};
 use crate::numeric::simd::{Pack, dispatch};
 use crate::numeric::{quadrature, roots};
 
-const BANDS: usize = Family::LARGEST_ASINH_KAPPA as usize;
+/// Derived: κ overflows a double at asinh κ = 710, and 2/κ, the gap to π, underflows at 709.
+pub const LARGEST_ASINH_KAPPA: f64 = 700.0;
+const BANDS: usize = LARGEST_ASINH_KAPPA as usize;
+
+/// How many solutions of a band try out its steps. Chosen; the tests compare every band with steps
+/// that each solution picks for itself.
 const PILOTS: usize = 8;
-/// The window exp(β(√(1 − y²) − 1)) damps every frequency above β by e^−β.
+
+/// The least asinh κ of a pilot, since u ≡ 0 would allow any step. Chosen in the linear range.
+const LEAST_PILOT: f64 = 1e-3;
+
+/// The relative size allowed to a step's last term in the lowest bands, and the asinh κ at which
+/// that is halved. Both are chosen to keep the promised 5e-14·(1 + |asinh κ|), which is tested.
+const LAST_TERM: f64 = 3e-16;
+const LAST_TERM_HALVES_AT: f64 = 8.0;
+
+/// The least that this is ever made, since rounding decides the error from there on.
+const LEAST_LAST_TERM: f64 = 0.25 * taylor::NEGLIGIBLE;
+
+/// β of the window exp(β(√(1 − y²) − 1)). Derived: it damps every frequency above β by e^−β, which
+/// is 5e-15.
 const WINDOW_SHARPNESS: f64 = 33.0;
-/// The phase that γ's oscillation gains across the window, a little over 2β.
+
+/// The phase that γ's oscillation gains across the window. Derived: a little over 2β.
 const WINDOW_PHASE: f64 = 72.0;
+
+/// A wave of amplitude A has the frequency ω² = |x| + `STIFFENING` · A². Chosen between the exact
+/// factors for small waves (3/2) and for the pure cubic u″ = −2u³ (1.44).
+const STIFFENING: f64 = 1.45;
+
+/// The window ends right of this x. Derived: the phase there is at least ⅔ · 30^{3/2} = 109.
+const FARTHEST_END: f64 = -30.0;
+
+/// The window's end only says when to stop stepping, so it need not be exact.
+const END_TOLERANCE: f64 = 1e-9;
+
+/// Newton's steps for ω. Its first guess is within 25%, and the digits double with each step.
+const NEWTON_STEPS: usize = 6;
 
 pub struct Schedule {
     pub start: Airy,
@@ -43,13 +75,14 @@ impl Schedule {
         SCHEDULES[band].get_or_init(|| Self::new(band as f64))
     }
 
+    /// The schedule for asinh κ from `lowest` to `lowest` + 1.
     fn new(lowest: f64) -> Self {
-        let window = Window::new(lowest);
+        let window = AveragingWindow::new(lowest);
         let start = Airy::start(lowest + 1.0);
         let (right, left) = dispatch(Pilots {
             lowest,
             start,
-            end: window.end,
+            end: window.end(),
         });
         Self {
             start,
@@ -67,25 +100,31 @@ struct Pilots {
 }
 
 impl WithSimd for Pilots {
+    /// The lengths of the steps right of x = 0, and of those left of it.
     type Output = (Vec<f64>, Vec<f64>);
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
-        let asinh_kappa = |i| (self.lowest + i as f64 / (PILOTS - 1) as f64).max(1e-3);
-        let states: Vec<_> = (0..PILOTS)
-            .map(|i| self.start.times(asinh_kappa(i).sinh()))
-            .collect();
+        let pilot = |index| {
+            let asinh_kappa = self.lowest + index as f64 / (PILOTS - 1) as f64;
+            self.start.times(asinh_kappa.max(LEAST_PILOT).sinh())
+        };
+        let states: Vec<_> = (0..PILOTS).map(pilot).collect();
+        // Each pack's series. Between steps, only its first two terms, u and u′, are current.
         let mut packs = Vec::new();
         for states in states.chunks(Pack::<S>::LANES) {
             let mut terms = [Pack::<S>::gather(simd, states, |state| state.u); ORDER + 1];
             terms[1] = Pack::gather(simd, states, |state| state.du);
             packs.push(terms);
         }
-        let (mut right, mut left) = (Vec::new(), Vec::new());
         // An error in amplitude becomes one in phase, and a larger κ has more turns to show it.
-        let allowed = (3e-16 / (1.0 + (self.lowest / 8.0).powi(2))).max(0.25 * taylor::NEGLIGIBLE);
+        let turns_factor = 1.0 + (self.lowest / LAST_TERM_HALVES_AT).powi(2);
+        let allowed = (LAST_TERM / turns_factor).max(LEAST_LAST_TERM);
+        let mut right = Vec::new();
+        let mut left = Vec::new();
         let mut x = self.start.x();
         while x > self.end {
+            // One step lands on x = 0.
             let mut h = if x > 0.0 { x } else { f64::INFINITY };
             for terms in &mut packs {
                 *terms = taylor::series(x, 0.0, terms[0], terms[1]);
@@ -94,7 +133,11 @@ impl WithSimd for Pilots {
             for terms in &mut packs {
                 (terms[0], terms[1]) = taylor::value_and_slope(terms, -h);
             }
-            if x > 0.0 { &mut right } else { &mut left }.push(h);
+            if x > 0.0 {
+                right.push(h);
+            } else {
+                left.push(h);
+            }
             x -= h;
         }
         (right, left)
@@ -103,40 +146,40 @@ impl WithSimd for Pilots {
 
 /// For x < 0, γ oscillates about its limit without drift, so a smooth average finds that limit.
 /// The window is even in the oscillation's phase, which keeps it as short as it can be.
-struct Window {
-    /// The frequency ω obeys ω² = |x| + 1.45 A², and the amplitude A keeps A²ω = d². This is 1.45 d².
-    stiffening: f64,
-    end: f64,
+struct AveragingWindow {
+    /// c = `STIFFENING` · d². The amplitude keeps A²ω = d², so the frequency obeys ω³ + xω = c.
+    c: f64,
 }
 
-impl Window {
+impl AveragingWindow {
     fn new(asinh_kappa: f64) -> Self {
-        let mut window = Self {
-            stiffening: 1.45 * left_amplitude_squared(asinh_kappa, 0.0),
-            end: 0.0,
-        };
-        let remaining = |x| window.phase_and_frequency(x).0 - WINDOW_PHASE;
-        window.end = roots::bracketed(remaining, -30.0, 0.0, 1e-9)
-            .expect("the phase at x = -30 is over 109");
-        window
+        Self {
+            c: STIFFENING * left_amplitude_squared(asinh_kappa, 0.0),
+        }
     }
 
-    /// ∫ω d|x| = ⅔ω³ + 1.45 d² ln ω, counted from x = 0.
+    /// The window runs from x = 0 down to this x.
+    fn end(&self) -> f64 {
+        let excess = |x| self.phase_and_frequency(x).0 - WINDOW_PHASE;
+        roots::bracketed(excess, FARTHEST_END, 0.0, END_TOLERANCE)
+            .expect("the phase at the farthest end is over 109")
+    }
+
+    /// The phase is ∫ω d|x| = ⅔ω³ + c ln ω, counted from x = 0.
     fn phase_and_frequency(&self, x: f64) -> (f64, f64) {
-        let c = self.stiffening;
+        let c = self.c;
         if c == 0.0 {
             return (2.0 / 3.0 * (-x).powf(1.5), (-x).sqrt());
         }
         let mut omega = (c.cbrt().powi(2) - x).sqrt();
-        for _ in 0..6 {
+        for _ in 0..NEWTON_STEPS {
             omega -= (omega * (omega * omega + x) - c) / (3.0 * omega * omega + x);
         }
-        (
-            2.0 / 3.0 * (omega.powi(3) - c) + c * (omega / c.cbrt()).ln(),
-            omega,
-        )
+        let phase = 2.0 / 3.0 * (omega.powi(3) - c) + c * (omega / c.cbrt()).ln();
+        (phase, omega)
     }
 
+    /// The window's weight for each unit of x, before it is normalised.
     fn density(&self, x: f64) -> f64 {
         let (phase, frequency) = self.phase_and_frequency(x);
         let y = 2.0 * phase / WINDOW_PHASE - 1.0;
@@ -147,10 +190,11 @@ impl Window {
         }
     }
 
-    /// A step's term uₙ adds uₙ dⁿ⁺¹/(n + 1) to γ at distance d, and that of the whole step to all of γ beyond.
+    /// A step's term uₙ adds uₙ dⁿ⁺¹/(n + 1) to γ at distance d, and that of the whole step to all
+    /// of γ beyond. So the weights are built from the far end.
     fn steps(&self, lengths: &[f64]) -> Vec<AveragingStep> {
         let mut x: f64 = -lengths.iter().sum::<f64>();
-        let mut beyond = 0.0;
+        let mut mass_beyond = 0.0;
         let mut steps = Vec::new();
         for &length in lengths.iter().rev() {
             x += length;
@@ -162,19 +206,19 @@ impl Window {
                     *weight += power / (n + 1) as f64;
                 }
             };
-            add(-length, beyond);
+            add(-length, mass_beyond);
             for (distance, weight) in quadrature::rule(-length, 0.0) {
                 let mass = weight * self.density(x + distance);
                 add(distance, mass);
-                beyond += mass;
+                mass_beyond += mass;
             }
             steps.push(AveragingStep { length, weights });
         }
         steps.reverse();
-        steps
-            .iter_mut()
-            .flat_map(|step| &mut step.weights)
-            .for_each(|weight| *weight /= beyond);
+        let whole_mass = mass_beyond;
+        for weight in steps.iter_mut().flat_map(|step| &mut step.weights) {
+            *weight /= whole_mass;
+        }
         steps
     }
 }

@@ -1,15 +1,29 @@
 //! One admissible solution, at any x.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use super::State;
 use super::right_tail::{Airy, AlgebraicTail};
-use super::taylor::Expansion;
+use super::state::State;
+use super::taylor::{Expansion, LONGEST_STEP};
 use crate::numeric::crossing::SmoothArc;
-use crate::numeric::max_abs;
+use crate::numeric::{max_abs, roots};
 
-/// The two arms of the curve come closest in its core, well inside this |x|.
+/// The test for self-intersection covers at least |x| ≤ this. Chosen: the two arms of the curve
+/// come closest in its core, and first touch at x = −1.4 and 3.3.
 const CORE: f64 = 30.0;
+
+/// The curvature of z(x) is 2u. Chosen: a quarter more allows for a peak of |u| between two steps.
+const CURVATURE_BOUND: f64 = 2.5;
+
+/// Arcs that come this close touch. Chosen as the rounding of z in the core.
+const TOUCHING: f64 = 1e-14;
+
+/// Values of asinh κ whose curves are plainly simple, and plainly not.
+const SHALLOW_CORNER: f64 = 0.5;
+const HAIRPIN: f64 = 8.0;
+
+/// The threshold is found to the accuracy of a solution, 5e-14·(1 + |asinh κ|).
+const THRESHOLD_TOLERANCE: f64 = 1e-13;
 
 pub struct Solution {
     pub(super) mu: f64,
@@ -25,11 +39,10 @@ impl Solution {
     pub fn unforced(asinh_kappa: f64) -> Self {
         let kappa = asinh_kappa.sinh();
         let start = Airy::start(asinh_kappa.abs()).times(kappa);
-        let tail = Arc::new(AlgebraicTail::new(0.0));
         Self {
             mu: 0.0,
             airy_multiple: kappa,
-            tail,
+            tail: Arc::new(AlgebraicTail::new(0.0)),
             first: vec![Expansion::about(start, 0.0)],
         }
     }
@@ -40,7 +53,8 @@ impl Solution {
     }
 
     fn in_the_tail(&self, x: f64) -> State {
-        let (base, airy) = (self.tail.at(x), Airy::at(x).times(self.airy_multiple));
+        let base = self.tail.at(x);
+        let airy = Airy::at(x).times(self.airy_multiple);
         State {
             x,
             u: base.u + airy.u,
@@ -49,14 +63,15 @@ impl Solution {
         }
     }
 
+    /// Expansions in falling x, without end.
     fn expansions(&self) -> impl Iterator<Item = Expansion> {
-        let next =
-            |near: &Expansion| Some(Expansion::about(near.at(near.x - near.reach()), self.mu));
-        let onward = std::iter::successors(self.first.last().copied(), next);
-        self.first[..self.first.len() - 1]
-            .iter()
-            .copied()
-            .chain(onward)
+        let step = |near: &Expansion| {
+            let state = near.at(near.x - near.reach());
+            Some(Expansion::about(state, self.mu))
+        };
+        let (&last, earlier) = self.first.split_last().expect("a solution has a start");
+        let onward = std::iter::successors(Some(last), step);
+        earlier.iter().copied().chain(onward)
     }
 
     /// A function that gives the state at each x it is asked for, in falling order, in O(1) memory.
@@ -74,24 +89,29 @@ impl Solution {
         }
     }
 
+    pub fn at_origin(&self) -> State {
+        self.walk_left()(0.0)
+    }
+
     /// The states at points in any order.
     pub fn sample(&self, points: &[f64]) -> Vec<State> {
-        let mut order: Vec<usize> = (0..points.len()).collect();
-        order.sort_by(|&a, &b| points[b].total_cmp(&points[a]));
+        let mut falling: Vec<usize> = (0..points.len()).collect();
+        falling.sort_by(|&a, &b| points[b].total_cmp(&points[a]));
         let mut states = vec![State::default(); points.len()];
         let mut at = self.walk_left();
-        order
-            .into_iter()
-            .for_each(|index| states[index] = at(points[index]));
+        for index in falling {
+            states[index] = at(points[index]);
+        }
         states
     }
 
     /// A function that gives the state at any x from `from` to `to`.
     pub fn between(&self, from: f64, to: f64) -> impl Fn(f64) -> State {
-        let reaching = self
+        let kept: Vec<Expansion> = self
             .expansions()
-            .take_while(|near| near.x >= from.min(self.tail_begins()));
-        let kept: Vec<_> = reaching.filter(|near| near.x <= to + 1.0).collect();
+            .take_while(|near| near.x >= from.min(self.tail_begins()))
+            .filter(|near| near.x <= to + LONGEST_STEP)
+            .collect();
         move |x| match kept.partition_point(|near| near.x >= x) {
             0 => self.in_the_tail(x),
             count => kept[count - 1].at(x),
@@ -103,18 +123,31 @@ impl Solution {
         let right = self.tail_begins().max(CORE);
         let at = self.between(-CORE, right);
         // Steps are short beside an oscillation, so their ends come close to the largest |u|.
-        let largest = max_abs(
-            self.expansions()
-                .take_while(|near| near.x > -CORE)
-                .map(|near| near.terms()[0]),
-        );
-        let z = |x| at(x).position(self.mu);
-        SmoothArc {
-            z,
-            max_curvature: 2.5 * largest,
+        let steps = self.expansions().take_while(|near| near.x > -CORE);
+        let largest_u = max_abs(steps.map(|near| near.terms()[0]));
+        let curve = SmoothArc {
+            z: |x| at(x).position(self.mu),
+            max_curvature: CURVATURE_BOUND * largest_u,
             period: None,
-            resolution: 1e-14,
-        }
-        .meets_itself(-CORE, right)
+            resolution: TOUCHING,
+        };
+        curve.meets_itself(-CORE, right)
     }
+}
+
+/// The least |asinh κ| at which z(s, 1) meets itself for μ = 0, by bisection on the geometric test.
+/// Every larger |κ| meets itself too, so one search serves a whole map.
+pub fn self_intersection_threshold() -> f64 {
+    static THRESHOLD: OnceLock<f64> = OnceLock::new();
+    *THRESHOLD.get_or_init(|| {
+        let side = |a| {
+            if Solution::unforced(a).self_intersects() {
+                1.0
+            } else {
+                -1.0
+            }
+        };
+        roots::bracketed(side, SHALLOW_CORNER, HAIRPIN, THRESHOLD_TOLERANCE)
+            .expect("a shallow corner is simple, and a hairpin is not")
+    })
 }

@@ -2,13 +2,26 @@
 
 use pulp::Simd;
 
-use super::State;
+use super::state::State;
 use crate::numeric::simd::Pack;
 
+/// The degree of the series. Derived: the work for a length of x is least near −½ ln ε = 18. The
+/// two `seq!` ranges below follow it.
 pub const ORDER: usize = 20;
-/// A relative size for a step's last term at which truncation stays below rounding over many steps.
+
+/// The relative size allowed to a step's last term. Chosen at a fiftieth of rounding, since
+/// truncation errors add up with one sign over many steps.
 pub const NEGLIGIBLE: f64 = 4e-18;
-const LONGEST_STEP: f64 = 1.0;
+
+/// Chosen: it bounds a step where the last terms vanish, as they do for u ≡ 0.
+pub const LONGEST_STEP: f64 = 1.0;
+
+/// Steps are multiples of this, 2⁻²⁰, so that x is a sum of steps without error.
+const QUANTUM: f64 = 1.0 / (1 << 20) as f64;
+
+/// At a full step, the term before the last is about this many times the last. Chosen as a lower
+/// bound: terms that fall to `NEGLIGIBLE` in `ORDER` powers have the mean ratio 7.
+const TERM_RATIO: f64 = 4.0;
 
 #[inline(always)]
 pub fn series<S: Simd, const K: usize>(
@@ -30,7 +43,8 @@ pub fn series_and_square<S: Simd, const K: usize>(
 ) -> ([Pack<S, K>; ORDER + 1], [Pack<S, K>; ORDER - 1]) {
     let zero = u0.splat(0.0);
     let mut u = [zero; ORDER + 1];
-    (u[0], u[1]) = (u0, du0);
+    u[0] = u0;
+    u[1] = du0;
     // The series of q = u² − x/2, so that u″ = μ − 2qu.
     let mut q = [zero; ORDER - 1];
     q[0] = u0.mul_add(u0, zero.splat(-0.5 * x));
@@ -39,7 +53,9 @@ pub fn series_and_square<S: Simd, const K: usize>(
         q[N] = square_term::<S, K, N>(&u);
         u[N + 2] = product_term::<S, K, N>(&q, &u) * (-2.0 / ((N + 1) * (N + 2)) as f64);
     });
-    (q[0], q[1]) = (u0 * u0, u0 * du0 * 2.0);
+    // Without its −x/2, q is the series of u².
+    q[0] = u0 * u0;
+    q[1] = u0 * du0 * 2.0;
     (u, q)
 }
 
@@ -58,6 +74,7 @@ fn square_term<S: Simd, const K: usize, const N: usize>(u: &[Pack<S, K>; ORDER +
     }
 }
 
+/// Term N of q · u.
 #[inline(always)]
 fn product_term<S: Simd, const K: usize, const N: usize>(
     q: &[Pack<S, K>; ORDER - 1],
@@ -76,7 +93,8 @@ pub fn value_and_slope<S: Simd, const K: usize>(
     u: &[Pack<S, K>; ORDER + 1],
     h: f64,
 ) -> (Pack<S, K>, Pack<S, K>) {
-    let (mut value, mut slope) = (u[ORDER].scale_add(h, u[ORDER - 1]), u[ORDER]);
+    let mut value = u[ORDER].scale_add(h, u[ORDER - 1]);
+    let mut slope = u[ORDER];
     for n in (0..ORDER - 1).rev() {
         slope = slope.scale_add(h, value);
         value = value.scale_add(h, u[n]);
@@ -98,24 +116,24 @@ pub fn integral<S: Simd, const K: usize, const TERMS: usize>(
     sum * h
 }
 
-/// The longest step that keeps every lane's last term within `allowed` of the solution. It is a
-/// multiple of 2⁻²⁰, so that x is a sum of steps without error.
+/// The longest step that keeps every lane's last term within `allowed` of the solution.
 #[inline(always)]
 pub fn step<S: Simd, const K: usize>(x: f64, u: &[Pack<S, K>; ORDER + 1], allowed: f64) -> f64 {
-    let (mut last, mut before) = (0.0_f64, 0.0_f64);
+    let mut last = 0.0_f64;
+    let mut before = 0.0_f64;
     for lane in 0..Pack::<S, K>::LANES {
         let term = |n: usize| u[n].lanes()[lane].abs();
         let wavenumber = (1.0 + x.abs() + 2.0 * term(0) * term(0)).sqrt();
+        // The amplitude of the oscillation, which does not vanish where u does.
         let size = term(0) + (term(1) + term(2) / wavenumber) / wavenumber + f64::MIN_POSITIVE;
         last = last.max(term(ORDER) / size);
         before = before.max(term(ORDER - 1) / size);
     }
-    // The term before the last is about four times as large, and stands in when the last vanishes.
-    let h = (allowed / last)
-        .powf(1.0 / ORDER as f64)
-        .min((4.0 * allowed / before).powf(1.0 / (ORDER - 1) as f64));
-    const QUANTUM: f64 = 1.0 / (1 << 20) as f64;
-    ((h.min(LONGEST_STEP) / QUANTUM).floor() * QUANTUM).max(QUANTUM)
+    let by_last = (allowed / last).powf(1.0 / ORDER as f64);
+    // The term before the last stands in when the last happens to vanish.
+    let by_before = (TERM_RATIO * allowed / before).powf(1.0 / (ORDER - 1) as f64);
+    let h = by_last.min(by_before).min(LONGEST_STEP);
+    ((h / QUANTUM).floor() * QUANTUM).max(QUANTUM)
 }
 
 /// One solution near one point.
