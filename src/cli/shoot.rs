@@ -1,5 +1,6 @@
 //! `cornerflow shoot`
 
+use std::io::Write;
 use std::sync::Arc;
 
 use super::say;
@@ -7,16 +8,20 @@ use crate::command_error::{CommandError, Result};
 use crate::numeric::Error;
 use crate::painleve::{Family, Method, PAPER_DX, Point};
 use crate::readable::{number, table};
+use crate::schema::solution::{
+    ASINH_KAPPA, DU0, GAP_TO_PI, INTEGRAL_K, KAPPA, SELF_INTERSECTS, U0,
+};
 use crate::study::SolutionKey;
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("solution").required(true))]
 pub struct Options {
-    /// u(0): every branch through it, or the one nearest to --du0
+    /// u(0): every branch through it as far as --up-to, or the one nearest to --du0
     #[arg(long, group = "solution", allow_hyphen_values = true, value_parser = finite)]
     u0: Option<f64>,
     /// A guess of u′(0)
-    #[arg(long, conflicts_with_all = ["kappa", "asinh_kappa", "integral_k"], allow_hyphen_values = true, value_parser = finite)]
+    #[arg(long, allow_hyphen_values = true, value_parser = finite)]
+    #[arg(conflicts_with_all = ["kappa", "asinh_kappa", "integral_k", "gap_to_pi"])]
     du0: Option<f64>,
     /// κ, where u ~ κ Ai(x) as x → +∞
     #[arg(long, group = "solution", allow_hyphen_values = true, value_parser = finite)]
@@ -27,7 +32,10 @@ pub struct Options {
     /// ∫k, the angle of the corner
     #[arg(long, group = "solution", allow_hyphen_values = true, value_parser = finite)]
     integral_k: Option<f64>,
-    /// With --u0: the largest |asinh κ| to list
+    /// π − ∫k, for a corner too sharp for --integral-k; it names the solution with κ > 0
+    #[arg(long, group = "solution", allow_hyphen_values = true, value_parser = finite)]
+    gap_to_pi: Option<f64>,
+    /// With --u0: the largest |asinh κ| to list, up to 700, or 16 with --mu
     #[arg(long, default_value = "12", value_parser = finite)]
     up_to: f64,
     /// μ, from -1 to 1, in u″ = xu − 2u³ + μ
@@ -45,111 +53,129 @@ pub struct Options {
 }
 
 fn finite(text: &str) -> Result<f64, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|value: &f64| value.is_finite())
-        .ok_or("write a finite number, such as -0.72 or 1e-3")
+    match text.parse::<f64>() {
+        Ok(value) if value.is_finite() => Ok(value),
+        _ => Err("write a finite number, such as -0.72 or 1e-3"),
+    }
 }
 
-fn points(options: &Options) -> Result<Vec<Point>, Error> {
-    let Options {
-        u0,
-        du0,
-        kappa,
-        asinh_kappa,
-        integral_k,
-        up_to,
-        mu,
-        dx,
-        ..
-    } = *options;
-    let given = [
-        ("u0", u0),
-        ("kappa", kappa),
-        ("asinh_kappa", asinh_kappa),
-        ("integral_k", integral_k),
-    ];
-    let (key, value) = given
-        .into_iter()
-        .find_map(|(key, value)| Some((key, value?)))
-        .expect("clap requires one");
-    let method = match (options.method.as_str(), dx) {
-        ("paper", dx) => Method::Paper {
-            dx: dx.unwrap_or(PAPER_DX),
-        },
-        (_, None) => Method::Taylor,
-        _ => {
-            return Err(Error::new(
+impl Options {
+    /// The key that names the solution, and its value.
+    fn name(&self) -> (&'static str, f64) {
+        let flags = [
+            (U0, self.u0),
+            (KAPPA, self.kappa),
+            (ASINH_KAPPA, self.asinh_kappa),
+            (INTEGRAL_K, self.integral_k),
+            (GAP_TO_PI, self.gap_to_pi),
+        ];
+        let given = flags
+            .into_iter()
+            .find_map(|(key, value)| Some((key.name, value?)));
+        given.expect("clap requires one")
+    }
+
+    fn method(&self) -> Result<Method, Error> {
+        match (self.method.as_str(), self.dx) {
+            ("paper", dx) => Ok(Method::Paper {
+                dx: dx.unwrap_or(PAPER_DX),
+            }),
+            (_, None) => Ok(Method::Taylor),
+            (_, Some(_)) => Err(Error::new(
                 "dx",
                 "it applies only with --method paper; remove it",
-            ));
-        }
-    };
-    let naming = SolutionKey {
-        family: Arc::new(Family::new(mu)?),
-        key,
-        du0,
-    };
-    let mut named = vec![naming.asinh_kappa(value)?];
-    if key == "u0" && du0.is_none() {
-        let (nearest, up_to) = (
-            named[0],
-            naming
-                .family
-                .check(up_to)
-                .map_err(|error| Error::new("up_to", error.message))?,
-        );
-        named = naming.family.branches(value, up_to);
-        if named.is_empty() {
-            let message = format!(
-                "no branch has |asinh κ| ≤ {up_to}; the first is at {nearest:.2}, so raise --up-to"
-            );
-            return Err(Error::new("u0", message));
+            )),
         }
     }
-    Ok(naming
-        .family
-        .points(&named, method)?
-        .into_iter()
-        .map(|point| naming.as_named(point, value))
+
+    fn lists_branches(&self) -> bool {
+        self.u0.is_some() && self.du0.is_none()
+    }
+}
+
+fn points(options: &Options, family: &Arc<Family>) -> Result<Vec<Point>, Error> {
+    let method = options.method()?;
+    let (key, value) = options.name();
+    let solution = SolutionKey {
+        family: family.clone(),
+        key,
+        du0: options.du0,
+    };
+    let nearest = solution.asinh_kappa(value)?;
+    let named = if options.lists_branches() {
+        let checked = family.check(options.up_to);
+        let up_to = checked.map_err(|error| Error::new("up_to", error.message))?;
+        family.branches(value, up_to)
+    } else {
+        vec![nearest]
+    };
+    if named.is_empty() {
+        let message = format!(
+            "no branch has |asinh κ| ≤ {}; the first is at {nearest:.2}, so raise --up-to",
+            options.up_to
+        );
+        return Err(Error::new("u0", message));
+    }
+    let points = family.points(&named, method)?.into_iter();
+    Ok(points
+        .map(|point| solution.as_named(point, value))
         .collect())
 }
 
-pub fn shoot(options: &Options) -> Result<()> {
-    let points = points(options).map_err(|error| {
-        CommandError::at(format!("--{}", error.parameter.replace('_', "-")), error)
-    })?;
-    if options.json {
-        return say(format!("{:#}", serde_json::json!(points)));
-    }
+fn as_table(points: &[Point]) -> String {
     let titles = [
-        "asinh_kappa",
-        "kappa",
-        "u0",
-        "du0",
-        "integral_k",
+        ASINH_KAPPA.name,
+        KAPPA.name,
+        U0.name,
+        DU0.name,
+        INTEGRAL_K.name,
         "measured − exact",
-        "self_intersects",
+        SELF_INTERSECTS.name,
+        GAP_TO_PI.name,
     ];
-    let row = |point: &Point| {
-        let mut cells = [
-            point.asinh_kappa,
-            point.kappa,
-            point.u0,
-            point.du0,
-            point.integral_k,
-        ]
-        .map(number)
-        .to_vec();
-        cells.push(format!("{:.1e}", point.integral_k - point.integral_k_exact));
-        cells.push(if point.self_intersects { "yes" } else { "no" }.into());
-        cells
+    let mut rows = vec![titles.map(String::from).to_vec()];
+    for point in points {
+        rows.push(vec![
+            number(point.asinh_kappa),
+            number(point.kappa),
+            number(point.u0),
+            number(point.du0),
+            number(point.integral_k),
+            format!("{:.1e}", point.integral_k - point.integral_k_exact),
+            if point.self_intersects { "yes" } else { "no" }.into(),
+            number(point.gap_to_pi),
+        ]);
+    }
+    table(&rows, "")
+}
+
+/// The spiral crosses every u(0) again and again, so a list of branches always stops somewhere.
+fn where_the_list_stops(up_to: f64, family: &Family) -> String {
+    let largest = family.largest_asinh_kappa();
+    let beyond = if up_to < largest {
+        format!("More branches lie beyond it, and --up-to goes as far as {largest}.")
+    } else {
+        "That is the end of the verified range.".into()
     };
-    say(table(
-        &[titles.map(String::from).to_vec()]
-            .into_iter()
-            .chain(points.iter().map(row))
-            .collect::<Vec<_>>(),
-        "",
-    ))
+    format!("The list stops at |asinh κ| = {up_to}. {beyond}")
+}
+
+pub fn shoot(options: &Options) -> Result<()> {
+    let at_its_flag = |error: Error| {
+        let flag = format!("--{}", error.parameter.replace('_', "-"));
+        CommandError::at(flag, error)
+    };
+    let family = Arc::new(Family::new(options.mu).map_err(at_its_flag)?);
+    let points = points(options, &family).map_err(at_its_flag)?;
+    if options.json {
+        say(format!("{:#}", serde_json::json!(points)))?;
+    } else {
+        say(as_table(&points))?;
+    }
+    if options.lists_branches() {
+        // On standard error, so that a program that reads the output gets only the list.
+        let note = where_the_list_stops(options.up_to, &family);
+        writeln!(std::io::stderr(), "{note}").ok();
+    }
+    Ok(())
 }

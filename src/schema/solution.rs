@@ -2,7 +2,10 @@
 
 use super::Dataset;
 
-// A curve's points. The first five are also attributes that name a solution.
+// With a list of values, the study's own group has this along `case`.
+pub const MU: Dataset = Dataset::floats(attribute::MU, "μ, in u″ = xu − 2u³ + μ");
+
+// A curve's points. Those that name a solution are also attributes of a profile or an evolution.
 pub const ASINH_KAPPA: Dataset =
     Dataset::floats("asinh_kappa", "asinh κ, the parameter along the curve");
 pub const KAPPA: Dataset = Dataset::floats("kappa", "κ, where ∫k = 2 arctan(κ/cosh πμ)");
@@ -40,4 +43,6 @@ pub mod attribute {
     pub const MU: &str = "mu";
     pub const METHOD: &str = "method";
     pub const DX: &str = "dx";
+    /// The keys that were given as lists. Only a study with cases has it.
+    pub const SWEPT: &str = "swept";
 }

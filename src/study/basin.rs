@@ -1,64 +1,111 @@
 //! `kind = "basin"`: the sign that u settles on, over a grid of pairs (u(0), u′(0)).
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::Study;
+use super::chunks::{self, Chunks};
+use super::solution_cases::{self, SolutionCase};
 use super::solution_key::{self, Families, METHOD_KEYS};
-use super::{Chunks, Study};
 use crate::command_error::Result;
 use crate::numeric::Error;
-use crate::painleve::{Family, Method};
-use crate::sweep::{Axis, Sweep, Table};
-use crate::work::{Data, Entries, Host, Outcome, Type, Unit};
+use crate::painleve::{Family, Method, cost};
 
-struct Basin {
+use crate::schema::solution::{DU0, SIGN, U0};
+use crate::sweep::{Axis, Sweep, Table};
+use crate::work::{Data, Entries, Unit};
+
+/// Pairs in a unit, by Taylor steps and by RK4. Chosen so that a unit of small pairs takes well
+/// under a second. They are part of the format of unfinished runs.
+const TAYLOR_UNIT: usize = 32768;
+const RK4_UNIT: usize = 512;
+
+/// The parts of a unit that threads share. The pairs of a vector share their Taylor steps, so a
+/// part must stay a whole number of vectors.
+const BATCHES_A_UNIT: usize = 16;
+
+struct BasinCase {
     family: Arc<Family>,
     method: Method,
     u0: Axis,
     du0: Axis,
-    chunks: Chunks,
 }
 
 pub fn read(table: &Table, _: &Sweep, families: &mut Families) -> Result<Box<dyn Study>> {
     table.allow(&[&["u0", "du0"], METHOD_KEYS])?;
-    let (u0, du0) = (
-        table.axis_within("u0", Family::LARGEST_PAIR[0])?,
-        table.axis_within("du0", Family::LARGEST_PAIR[1])?,
-    );
-    let (points, method) = (u0.len() * du0.len(), solution_key::method(table)?);
-    if points > Axis::MOST_POINTS {
-        let message = format!(
-            "with `u0` it makes {points} points, past the limit of {}; lower a `count`",
-            Axis::MOST_POINTS
-        );
-        return Err(table.error("du0", message));
-    }
-    let chunks = Chunks {
-        points,
-        each: if method == Method::Taylor { 32768 } else { 512 },
-    };
-    Ok(Box::new(Basin {
-        family: families.of(table)?,
-        method,
-        u0,
-        du0,
-        chunks,
-    }))
+    solution_cases::read(table, &["mu"], |table| BasinCase::read(table, families))
 }
 
-impl Study for Basin {
-    fn units(&self) -> Vec<Unit> {
-        let seconds = if let Method::Paper { dx } = self.method {
-            1e-8 / dx
-        } else {
-            1.5e-6
-        };
-        self.chunks.units(|_| seconds, 1.0)
+impl BasinCase {
+    fn read(table: &Table, families: &mut Families) -> Result<Self> {
+        let [largest_u0, largest_du0] = Family::LARGEST_PAIR;
+        let u0 = table.axis_within("u0", largest_u0)?;
+        let du0 = table.axis_within("du0", largest_du0)?;
+        let method = solution_key::method(table)?;
+        let points = u0.len() * du0.len();
+        if points > Axis::MOST_POINTS {
+            let message = format!(
+                "with `u0` it makes {points} points, past the limit of {}; lower a `count`",
+                Axis::MOST_POINTS
+            );
+            return Err(table.error("du0", message));
+        }
+        Ok(Self {
+            family: families.of(table)?,
+            method,
+            u0,
+            du0,
+        })
     }
 
-    fn label(&self, unit: usize) -> String {
-        self.chunks.label(unit)
+    /// The grid is in row-major order, with a row for each u(0).
+    fn pair(&self, index: usize) -> [f64; 2] {
+        let width = self.du0.len();
+        [self.u0.at(index / width), self.du0.at(index % width)]
+    }
+
+    fn seconds(&self, chunk: Range<usize>) -> f64 {
+        // Evenly spread indices could all fall in one column, so the columns are spread apart.
+        let width = self.du0.len();
+        let columns = if chunk.len() >= width {
+            0..width
+        } else {
+            chunk.clone()
+        };
+        let rows = chunks::samples(chunk.clone()).cycle();
+        let pairs = chunks::samples(columns)
+            .cycle()
+            .zip(rows)
+            .take(chunks::MOST_SAMPLES);
+        let seconds = |(column, row)| {
+            let pair = [self.pair(row)[0], self.pair(column)[1]];
+            cost::signs(chunk.len() as f64, pair, self.method)
+        };
+        pairs.map(seconds).sum::<f64>() / chunks::MOST_SAMPLES as f64
+    }
+}
+
+impl SolutionCase for BasinCase {
+    fn mu(&self) -> f64 {
+        self.family.mu()
+    }
+
+    fn chunks(&self) -> Chunks {
+        let each = match self.method {
+            Method::Taylor => TAYLOR_UNIT,
+            Method::Paper { .. } => RK4_UNIT,
+        };
+        Chunks {
+            points: self.u0.len() * self.du0.len(),
+            each,
+        }
+    }
+
+    fn units(&self) -> Vec<Unit> {
+        self.chunks()
+            .units(|chunk| self.seconds(chunk), size_of::<i8>())
     }
 
     fn preview(&self) -> String {
@@ -67,43 +114,28 @@ impl Study for Basin {
 
     fn layout(&self) -> Entries {
         let mut entries = solution_key::method_attributes(&self.family, self.method);
-        entries.scale("u0", "u(0)", Type::Float, self.u0.len());
-        entries.scale("du0", "u′(0)", Type::Float, self.du0.len());
-        entries.dataset(
-            "sign",
-            "the sign of u as x → +∞, or 0 where it cannot be decided",
-            Type::Flag,
-            &["u0", "du0"],
-        );
+        U0.define_axis(&mut entries, self.u0.len());
+        DU0.define_axis(&mut entries, self.du0.len());
+        SIGN.define(&mut entries, &[U0, DU0]);
         entries
     }
 
-    fn run(&self, unit: usize, host: &mut dyn Host) -> Result<Outcome, Error> {
-        let (points, width) = (self.chunks.of(unit), self.du0.len());
-        let pairs: Vec<[f64; 2]> = points
-            .clone()
-            .map(|at| [self.u0.at(at / width), self.du0.at(at % width)])
-            .collect();
-        let batches = pairs
-            .par_chunks(self.chunks.each / 16)
-            .map(|batch| self.family.signs(batch, self.method));
-        let mut entries = Entries::default();
-        entries.values(
-            "sign",
-            points.start,
-            Data::Flags(batches.collect::<Result<Vec<_>, _>>()?.concat()),
-        );
+    fn compute(&self, chunk: Range<usize>, entries: &mut Entries) -> Result<(), Error> {
+        let pairs: Vec<[f64; 2]> = chunk.clone().map(|index| self.pair(index)).collect();
+        let signs: Vec<Vec<i8>> = pairs
+            .par_chunks(self.chunks().each / BATCHES_A_UNIT)
+            .map(|batch| self.family.signs(batch, self.method))
+            .collect::<Result<_, _>>()?;
+        SIGN.write_at(entries, chunk.start, Data::Flags(signs.concat()));
         // Each value of an axis is written by the unit that meets it first.
-        let (rows, columns) = (
-            points.start.div_ceil(width)..points.end.div_ceil(width),
-            points.start..points.end.min(width),
-        );
-        for (name, axis, part) in [("u0", &self.u0, rows), ("du0", &self.du0, columns)] {
+        let width = self.du0.len();
+        let rows = chunk.start.div_ceil(width)..chunk.end.div_ceil(width);
+        let columns = chunk.start..chunk.end.min(width);
+        for (dataset, axis, part) in [(U0, &self.u0, rows), (DU0, &self.du0, columns)] {
             if !part.is_empty() {
-                entries.values(name, part.start, axis.values(part));
+                dataset.write_at(entries, part.start, axis.values(part));
             }
         }
-        host.emit(entries);
-        Ok(Outcome::Done)
+        Ok(())
     }
 }

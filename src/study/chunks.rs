@@ -4,7 +4,19 @@ use std::ops::Range;
 
 use crate::work::Unit;
 
-/// Points in runs of equal length.
+/// A unit's memory beside its output, in bytes. Chosen as a bound on the solvers' own tables.
+const WORKING_MEMORY: f64 = 4e6;
+
+/// Chosen as a bound on the copies of a unit's output that exist on its way to the journal.
+const COPIES_OF_OUTPUT: f64 = 6.0;
+
+/// Seconds to journal, store and summarise one byte of output. Fitted to CPU times of large maps.
+const SECONDS_A_BYTE: f64 = 4e-9;
+
+/// Chosen small: a study can have 250,000 chunks, and its dry run must stay quick.
+pub const MOST_SAMPLES: usize = 9;
+
+/// Points in runs of equal length. The split is part of the format of unfinished runs.
 #[derive(Clone, Copy)]
 pub struct Chunks {
     pub points: usize,
@@ -12,31 +24,39 @@ pub struct Chunks {
 }
 
 impl Chunks {
+    pub fn count(self) -> usize {
+        self.points.div_ceil(self.each)
+    }
+
     pub fn of(self, unit: usize) -> Range<usize> {
-        unit * self.each..self.points.min((unit + 1) * self.each)
+        let start = unit * self.each;
+        start..self.points.min(start + self.each)
     }
 
     pub fn label(self, unit: usize) -> String {
-        format!(
-            "points {} to {}",
-            self.of(unit).start,
-            self.of(unit).end - 1
-        )
+        let points = self.of(unit);
+        format!("points {} to {}", points.start, points.end - 1)
     }
 
-    /// From the seconds and the bytes of output that a point near an index takes.
-    pub fn units(self, seconds: impl Fn(usize) -> f64, bytes: f64) -> Vec<Unit> {
-        let unit = |points: Range<usize>| {
-            let (count, middle) = (points.len() as f64, points.start + points.len() / 2);
+    /// From the seconds that a chunk's points take to compute, and the bytes that each one gives.
+    pub fn units(self, seconds: impl Fn(Range<usize>) -> f64, bytes_a_point: usize) -> Vec<Unit> {
+        let unit = |index| {
+            let points = self.of(index);
+            let output = (points.len() * bytes_a_point) as f64;
             Unit {
-                seconds: count * seconds(middle),
-                memory: 4e6 + 6.0 * count * bytes,
-                output: count * bytes,
+                seconds: seconds(points) + SECONDS_A_BYTE * output,
+                memory: WORKING_MEMORY + COPIES_OF_OUTPUT * output,
+                output,
                 resumable: false,
             }
         };
-        (0..self.points.div_ceil(self.each))
-            .map(|index| unit(self.of(index)))
-            .collect()
+        (0..self.count()).map(unit).collect()
     }
+}
+
+/// A few indices spread evenly over a chunk, both ends included, from which to estimate its cost.
+pub fn samples(points: Range<usize>) -> impl Iterator<Item = usize> + Clone {
+    let count = points.len().min(MOST_SAMPLES);
+    let intervals = (count - 1).max(1);
+    (0..count).map(move |sample| points.start + sample * (points.len() - 1) / intervals)
 }

@@ -1,255 +1,282 @@
 //! `kind = "curve"`: points of the admissible curve, each with its ∫k.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
+use super::Study;
+use super::chunks::{self, Chunks};
+use super::solution_cases::{self, SolutionCase};
 use super::solution_key::{self, Families, METHOD_KEYS, SOLUTION_KEYS, SolutionKey};
-use super::{Chunks, Study};
 use crate::command_error::Result;
 use crate::numeric::Error;
-use crate::painleve::{Method, Point};
+use crate::painleve::{Method, Point, cost};
 use crate::readable;
+use crate::schema::Dataset;
+use crate::schema::solution::{
+    ASINH_KAPPA, DU0, GAP_TO_PI, INTEGRAL_K, INTEGRAL_K_EXACT, KAPPA, SELF_INTERSECTS, U0,
+};
 use crate::sweep::{Axis, Sweep, Table};
-use crate::work::{Data, Entries, Host, Outcome, Type, Unit};
+use crate::work::{Data, Entries, Unit};
 
-type Field = fn(&Point) -> f64;
+type PointValue = fn(&Point) -> f64;
 
-const COLUMNS: [(&str, &str, Field); 7] = [
-    (
-        "asinh_kappa",
-        "asinh κ, the parameter along the curve",
-        |point| point.asinh_kappa,
-    ),
-    ("kappa", "κ, where ∫k = 2 arctan(κ/cosh πμ)", |point| {
-        point.kappa
-    }),
-    ("u0", "u(0)", |point| point.u0),
-    ("du0", "u′(0)", |point| point.du0),
-    (
-        "integral_k",
-        "∫k ds, measured from the solution",
-        |point| point.integral_k,
-    ),
-    (
-        "integral_k_exact",
-        "2 arctan(κ/cosh πμ); for μ ≠ 0, κ is from the left amplitude",
-        |point| point.integral_k_exact,
-    ),
-    ("gap_to_pi", "π − |∫k|, from the formula", |point| {
-        point.gap_to_pi
-    }),
+const COLUMNS: [(Dataset, PointValue); 7] = [
+    (ASINH_KAPPA, |point| point.asinh_kappa),
+    (KAPPA, |point| point.kappa),
+    (U0, |point| point.u0),
+    (DU0, |point| point.du0),
+    (INTEGRAL_K, |point| point.integral_k),
+    (INTEGRAL_K_EXACT, |point| point.integral_k_exact),
+    (GAP_TO_PI, |point| point.gap_to_pi),
 ];
 
-struct Curve {
-    naming: SolutionKey,
-    axis: Axis,
-    /// With even spacing along the curve: asinh κ at its ends.
-    arc: Option<[f64; 2]>,
-    method: Method,
-    chunks: Chunks,
+/// The columns, and the flag of self-intersection.
+const BYTES_A_POINT: usize = COLUMNS.len() * size_of::<f64>() + 1;
+
+/// How a curve's points are shared out. All sizes are chosen so that a unit is short enough to lose
+/// at a stop, and long enough to hide its overhead.
+#[derive(Clone, Copy)]
+struct Sharing {
+    /// Points in a unit. This is part of the format of unfinished runs.
+    unit: usize,
     /// Points that one thread takes together.
     batch: usize,
 }
 
-pub fn read(table: &Table, _: &Sweep, families: &mut Families) -> Result<Box<dyn Study>> {
-    table.allow(&[SOLUTION_KEYS, METHOD_KEYS, &["spacing"]])?;
-    let (naming, method) = (
-        SolutionKey::read(table, families)?,
-        solution_key::method(table)?,
-    );
-    let axis = table.axis_within(naming.key, f64::MAX)?;
-    let named = |value| {
-        naming
-            .asinh_kappa(value)
-            .map_err(|error| table.refusal(error))
+impl Sharing {
+    const UNFORCED: Self = Self {
+        unit: 4096,
+        batch: 512,
     };
-    axis.bounds()
-        .into_iter()
-        .try_for_each(|end| named(end).map(drop))?;
-    let arc = match (
-        table.choice("spacing", &["axis", "linear", "arclength"])?,
-        &axis,
-    ) {
-        (
-            Some("arclength"),
-            &Axis::Range {
-                from,
-                to,
-                log: false,
-                ..
-            },
-        ) => Some([named(from)?, named(to)?]),
-        (Some("arclength"), _) => {
-            return Err(table.error(
-                "spacing",
-                "it spreads a range; give { from, to, count } with no `scale`",
-            ));
+    const FORCED: Self = Self { unit: 64, batch: 8 };
+
+    /// A batch is one vector of RK4, and units grow from one batch to 16 so that they stay few.
+    fn of_the_paper(points: usize) -> Self {
+        const VECTOR: usize = 16;
+        const WANTED_UNITS: usize = 1 << 14;
+        let unit = (points / WANTED_UNITS).next_multiple_of(VECTOR);
+        Self {
+            unit: unit.clamp(VECTOR, 16 * VECTOR),
+            batch: VECTOR,
         }
-        _ => None,
-    };
-    let points = axis.len();
-    let (each, batch) = match method {
-        Method::Paper { .. } => ((points >> 14).next_multiple_of(16).clamp(16, 256), 16),
-        _ if naming.family.mu() != 0.0 => (64, 8),
-        _ => (4096, 512),
-    };
-    Ok(Box::new(Curve {
-        naming,
-        axis,
-        arc,
-        method,
-        chunks: Chunks { points, each },
-        batch,
-    }))
+    }
 }
 
-impl Curve {
-    fn points(&self, indices: &[usize], method: Method) -> Result<Vec<Point>, Error> {
-        let family = &self.naming.family;
-        if let Some([from, to]) = self.arc {
-            let (along, last) = (
-                family.along_the_arc(from, to),
-                (self.axis.len() - 1).max(1) as f64,
-            );
-            return family.points(
-                &indices
-                    .iter()
-                    .map(|&index| along(index as f64 / last))
-                    .collect::<Vec<_>>(),
-                method,
-            );
+struct CurveCase {
+    solution: SolutionKey,
+    axis: Axis,
+    /// With even spacing along the curve: asinh κ at its ends.
+    arc: Option<[f64; 2]>,
+    method: Method,
+    sharing: Sharing,
+}
+
+pub fn read(table: &Table, _: &Sweep, families: &mut Families) -> Result<Box<dyn Study>> {
+    table.allow(&[SOLUTION_KEYS, METHOD_KEYS, &["spacing"]])?;
+    solution_cases::read(table, &["mu"], |table| CurveCase::read(table, families))
+}
+
+impl CurveCase {
+    fn read(table: &Table, families: &mut Families) -> Result<Self> {
+        let solution = SolutionKey::read(table, families)?;
+        let method = solution_key::method(table)?;
+        let axis = table.axis_within(solution.key, f64::MAX)?;
+        let named = |value| {
+            solution
+                .asinh_kappa(value)
+                .map_err(|error| table.refusal(error))
+        };
+        for end in axis.bounds() {
+            named(end)?;
         }
-        let values: Vec<f64> = indices.iter().map(|&index| self.axis.at(index)).collect();
-        let named: Vec<f64> = values
-            .iter()
-            .map(|&value| self.naming.asinh_kappa(value))
-            .collect::<Result<_, _>>()?;
-        let points = family.points(&named, method)?;
-        Ok(points
-            .into_iter()
-            .zip(values)
-            .map(|(point, value)| self.naming.as_named(point, value))
-            .collect())
+        let spacing = table.choice("spacing", &["axis", "linear", "arclength"])?;
+        let arc = match (spacing, &axis) {
+            (
+                Some("arclength"),
+                &Axis::Range {
+                    from,
+                    to,
+                    log: false,
+                    ..
+                },
+            ) => Some([named(from)?, named(to)?]),
+            (Some("arclength"), _) => {
+                let message = "it spreads a range; give { from, to, count } with no `scale`";
+                return Err(table.error("spacing", message));
+            }
+            _ => None,
+        };
+        let sharing = match method {
+            Method::Paper { .. } => Sharing::of_the_paper(axis.len()),
+            Method::Taylor if solution.family.mu() != 0.0 => Sharing::FORCED,
+            Method::Taylor => Sharing::UNFORCED,
+        };
+        Ok(Self {
+            solution,
+            axis,
+            arc,
+            method,
+            sharing,
+        })
     }
 
-    /// A point that the method cannot find fails alone, and keeps what does not come from the method.
+    /// How far along the axis a point is, from 0 to 1.
+    fn fraction(&self, index: usize) -> f64 {
+        index as f64 / (self.axis.len() - 1).max(1) as f64
+    }
+
+    fn points(&self, indices: &[usize], method: Method) -> Result<Vec<Point>, Error> {
+        let family = &self.solution.family;
+        if let Some([from, to]) = self.arc {
+            let along = family.along_the_arc(from, to);
+            let named: Vec<f64> = indices
+                .iter()
+                .map(|&index| along(self.fraction(index)))
+                .collect();
+            return family.points(&named, method);
+        }
+        let values: Vec<f64> = indices.iter().map(|&index| self.axis.at(index)).collect();
+        let named = values.iter().map(|&value| self.solution.asinh_kappa(value));
+        let mut points = family.points(&named.collect::<Result<Vec<_>, _>>()?, method)?;
+        for (point, value) in points.iter_mut().zip(values) {
+            *point = self.solution.as_named(*point, value);
+        }
+        Ok(points)
+    }
+
+    /// A point that the method cannot find fails alone, and keeps what does not come from the
+    /// method. The second value is the first such failure.
     fn attempt(&self, indices: &[usize]) -> Result<(Vec<Point>, Option<Error>), Error> {
         let error = match self.points(indices, self.method) {
             Ok(points) => return Ok((points, None)),
             Err(error) => error,
         };
-        let alone = |(&index, named): (&usize, Point)| {
-            let failed = Point {
-                u0: f64::NAN,
-                du0: f64::NAN,
-                integral_k: f64::NAN,
-                ..named
+        let mut points = self.points(indices, Method::Taylor)?;
+        for (point, &index) in points.iter_mut().zip(indices) {
+            *point = match self.points(&[index], self.method) {
+                Ok(alone) => alone[0],
+                Err(_) => Point {
+                    u0: f64::NAN,
+                    du0: f64::NAN,
+                    integral_k: f64::NAN,
+                    ..*point
+                },
             };
-            self.points(&[index], self.method)
-                .map_or(failed, |points| points[0])
-        };
-        Ok((
-            indices
-                .iter()
-                .zip(self.points(indices, Method::Taylor)?)
-                .map(alone)
-                .collect(),
-            Some(error),
-        ))
+        }
+        Ok((points, Some(error)))
     }
 
-    /// The dimension scale is the key that was swept, where its dataset holds the values asked for.
-    fn scale(&self) -> &'static str {
-        if self.arc.is_some() || self.naming.key == "integral_k" {
-            "asinh_kappa"
+    /// The dimension is the key that was swept, where its dataset holds the values asked for.
+    fn dimension(&self) -> Dataset {
+        let holding_the_given = [KAPPA, U0, GAP_TO_PI].into_iter();
+        let mut swept = holding_the_given.filter(|dataset| dataset.name == self.solution.key);
+        swept
+            .next()
+            .filter(|_| self.arc.is_none())
+            .unwrap_or(ASINH_KAPPA)
+    }
+
+    /// A point's asinh κ, well enough for its cost and with no search.
+    fn rough_asinh_kappa(&self, index: usize) -> f64 {
+        let value = self.axis.at(index);
+        if let Some([from, to]) = self.arc {
+            from + self.fraction(index) * (to - from)
+        } else if self.solution.key == U0.name {
+            let size = cost::size_of_pair([value, self.solution.du0.unwrap_or(0.0)]);
+            size.min(self.solution.family.largest_asinh_kappa())
+                .copysign(value)
         } else {
-            self.naming.key
+            self.solution.asinh_kappa(value).unwrap_or(0.0)
+        }
+    }
+
+    fn workload(&self, points: Range<usize>) -> cost::Solutions {
+        let samples = chunks::samples(points.clone()).map(|index| self.rough_asinh_kappa(index));
+        cost::Solutions::like(self.solution.family.mu(), points.len(), samples)
+    }
+
+    /// Whether points are found by a search in the curve's polynomials.
+    fn searches(&self) -> bool {
+        self.arc.is_some() || self.solution.key == U0.name
+    }
+
+    /// The seconds to build the polynomials for that search, which is done once.
+    fn seconds_to_chart(&self) -> f64 {
+        let whole = self.workload(0..self.axis.len());
+        match self.arc {
+            Some(_) => whole.every_panel(),
+            None => whole.outward_search(),
         }
     }
 }
 
-impl Study for Curve {
-    fn units(&self) -> Vec<Unit> {
-        let seconds = |index| {
-            let size = if self.naming.key == "u0" {
-                3.0
-            } else {
-                self.naming
-                    .asinh_kappa(self.axis.at(index))
-                    .map_or(0.0, f64::abs)
-            };
-            let taylor = if self.naming.family.mu() == 0.0 {
-                8e-6 + 5e-7 * size
-            } else {
-                3.5e-3
-            };
-            taylor
-                + if let Method::Paper { dx } = self.method {
-                    5e-7 / dx
-                } else {
-                    0.0
-                }
-        };
-        self.chunks.units(seconds, 57.0)
+impl SolutionCase for CurveCase {
+    fn mu(&self) -> f64 {
+        self.solution.family.mu()
     }
 
-    fn label(&self, unit: usize) -> String {
-        self.chunks.label(unit)
+    fn chunks(&self) -> Chunks {
+        Chunks {
+            points: self.axis.len(),
+            each: self.sharing.unit,
+        }
+    }
+
+    fn units(&self) -> Vec<Unit> {
+        let seconds = |points| {
+            let workload = self.workload(points);
+            let look_ups = if self.searches() {
+                workload.look_ups()
+            } else {
+                0.0
+            };
+            look_ups + workload.points(self.method)
+        };
+        let mut units = self.chunks().units(seconds, BYTES_A_POINT);
+        if self.searches() {
+            units[0].seconds += self.seconds_to_chart();
+        }
+        units
     }
 
     fn preview(&self) -> String {
+        let points = readable::count(self.axis.len(), "point");
         let [least, most] = self.axis.bounds().map(readable::number);
-        format!(
-            "{}, {} from {least} to {most}",
-            readable::count(self.axis.len(), "point"),
-            self.naming.key
-        )
+        format!("{points}, {} from {least} to {most}", self.solution.key)
     }
 
     fn layout(&self) -> Entries {
-        let (mut entries, scale) = (
-            solution_key::method_attributes(&self.naming.family, self.method),
-            self.scale(),
-        );
-        for (name, long_name, _) in COLUMNS.into_iter().filter(|column| column.0 == scale) {
-            entries.scale(name, long_name, Type::Float, self.axis.len());
+        let mut entries = solution_key::method_attributes(&self.solution.family, self.method);
+        let dimension = self.dimension();
+        dimension.define_axis(&mut entries, self.axis.len());
+        for (dataset, _) in COLUMNS {
+            if dataset != dimension {
+                dataset.define(&mut entries, &[dimension]);
+            }
         }
-        for (name, long_name, _) in COLUMNS.into_iter().filter(|column| column.0 != scale) {
-            entries.dataset(name, long_name, Type::Float, &[scale]);
-        }
-        entries.dataset(
-            "self_intersects",
-            "1 if z(s, 1) meets itself",
-            Type::Flag,
-            &[scale],
-        );
+        SELF_INTERSECTS.define(&mut entries, &[dimension]);
         entries
     }
 
-    fn run(&self, unit: usize, host: &mut dyn Host) -> Result<Outcome, Error> {
-        let indices: Vec<usize> = self.chunks.of(unit).collect();
-        let batches = indices
-            .par_chunks(self.batch)
-            .map(|batch| self.attempt(batch));
-        let (points, errors): (Vec<_>, Vec<_>) =
-            batches.collect::<Result<Vec<_>, _>>()?.into_iter().unzip();
-        let (points, mut entries) = (points.concat(), Entries::default());
-        for (name, _, field) in COLUMNS {
-            entries.values(
-                name,
-                indices[0],
-                points.iter().map(field).collect::<Vec<_>>(),
-            );
+    fn compute(&self, chunk: Range<usize>, entries: &mut Entries) -> Result<(), Error> {
+        let indices: Vec<usize> = chunk.clone().collect();
+        let batches = indices.par_chunks(self.sharing.batch);
+        let attempts: Vec<_> = batches
+            .map(|batch| self.attempt(batch))
+            .collect::<Result<_, _>>()?;
+        let mut points = Vec::with_capacity(indices.len());
+        let mut first_error = None;
+        for (found, error) in attempts {
+            points.extend(found);
+            first_error = first_error.or(error);
         }
-        let flags = points
-            .iter()
-            .map(|point| point.self_intersects.into())
-            .collect();
-        entries.values("self_intersects", indices[0], Data::Flags(flags));
-        host.emit(entries);
-        errors
-            .into_iter()
-            .flatten()
-            .next()
-            .map_or(Ok(Outcome::Done), Err)
+        for (dataset, value) in COLUMNS {
+            let values: Vec<f64> = points.iter().map(value).collect();
+            dataset.write_at(entries, chunk.start, values);
+        }
+        let flags = points.iter().map(|point| point.self_intersects.into());
+        SELF_INTERSECTS.write_at(entries, chunk.start, Data::Flags(flags.collect()));
+        first_error.map_or(Ok(()), Err)
     }
 }

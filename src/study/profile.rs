@@ -1,201 +1,207 @@
 //! `kind = "profile"`: one solution along x, and its curve at t = 1.
 
+use std::ops::Range;
 use std::sync::Arc;
 
+use super::Study;
+use super::chunks::{self, Chunks};
+use super::solution_cases::{self, SolutionCase};
 use super::solution_key::{self, Families, METHOD_KEYS, SOLUTION_KEYS, SolutionKey};
-use super::{Chunks, Study};
 use crate::command_error::Result;
 use crate::flow::corner::CBRT_3;
-use crate::numeric::{Error, max_abs};
-use crate::painleve::{Family, Method, Point, State, free_solution};
+use crate::numeric::Error;
+use crate::painleve::{Family, Method, Point, State, cost, free_solution};
 use crate::readable;
+use crate::schema::Dataset;
+use crate::schema::solution::{COMPARE_DU0, COMPARE_U, DU, GAMMA, K, S, THETA, U, X, Z_IM, Z_RE};
 use crate::sweep::{Axis, Sweep, Table};
-use crate::work::{Entries, Host, Outcome, Type, Unit};
+use crate::work::{Entries, Unit};
 
-type Field = fn(&State, f64) -> f64;
+/// A value at one x, from the state there and μ.
+type StateValue = fn(&State, f64) -> f64;
 
-const COLUMNS: [(&str, &str, Field); 8] = [
-    ("u", "u(x)", |state, _| state.u),
-    ("du", "u′(x)", |state, _| state.du),
-    (
-        "gamma",
-        "γ(x), with γ′ = u and γ + μ ln x → 0 at +∞",
-        |state, _| state.gamma,
-    ),
-    ("s", "arc length at t = 1", |state, _| CBRT_3 * state.x),
-    ("theta", "tangent angle θ(s, 1)", |state, _| {
-        2.0 * state.gamma
-    }),
-    ("k", "curvature k(s, 1)", |state, _| 2.0 * state.u / CBRT_3),
-    ("z_re", "Re z(s, 1)", |state, mu| {
-        CBRT_3 * state.position(mu).re
-    }),
-    ("z_im", "Im z(s, 1)", |state, mu| {
-        CBRT_3 * state.position(mu).im
-    }),
+/// At t = 1, s = 3^⅓ x, θ = 2γ and k = 2u/3^⅓.
+const COLUMNS: [(Dataset, StateValue); 8] = [
+    (U, |state, _| state.u),
+    (DU, |state, _| state.du),
+    (GAMMA, |state, _| state.gamma),
+    (S, |state, _| CBRT_3 * state.x),
+    (THETA, |state, _| 2.0 * state.gamma),
+    (K, |state, _| 2.0 * state.u / CBRT_3),
+    (Z_RE, |state, mu| CBRT_3 * state.position(mu).re),
+    (Z_IM, |state, mu| CBRT_3 * state.position(mu).im),
 ];
 
-/// RK4 keeps its whole track, so it is not taken beyond this |x|.
+/// Points in a unit. Chosen large, since each unit integrates from the right tail again. It is part
+/// of the format of unfinished runs.
+const POINTS_A_UNIT: usize = 1 << 17;
+
+/// The largest |x| for RK4. Chosen to bound its memory, since it keeps its whole track.
 const FARTHEST_RK4: f64 = 1000.0;
+
+/// The phase, in radians, that RK4 may lose by the left end. Chosen: more would spoil a picture.
+const MOST_LOST_PHASE: f64 = 0.1;
+
+/// The step of RK4 for `compare_du0` when the method is Taylor's. Derived: by `longest_dx`, it
+/// loses under 1e-8 radians by `FARTHEST_RK4`.
 const COMPARISON_DX: f64 = 1e-4;
+
+/// Chosen as more lines than one figure can show.
 const MOST_COMPARISONS: usize = 32;
 
-struct Profile {
+struct ProfileCase {
     family: Arc<Family>,
     method: Method,
     point: Point,
+    /// Whether the solution was named by u(0), and so had to be searched for.
+    was_searched_for: bool,
     x: Axis,
     /// Values of u′(0) off the admissible curve, whose solutions are stored for comparison.
-    others: Vec<f64>,
-    chunks: Chunks,
+    comparisons: Vec<f64>,
 }
 
 pub fn read(table: &Table, _: &Sweep, families: &mut Families) -> Result<Box<dyn Study>> {
     table.allow(&[SOLUTION_KEYS, METHOD_KEYS, &["x", "compare_du0"]])?;
-    let (naming, method) = (
-        SolutionKey::read(table, families)?,
-        solution_key::method(table)?,
-    );
-    let others = match table
-        .has("compare_du0")
-        .then(|| table.axis_within("compare_du0", Family::LARGEST_PAIR[1]))
-        .transpose()?
-    {
-        Some(axis) if axis.len() > MOST_COMPARISONS => {
-            return Err(table.error(
-                "compare_du0",
-                format!("the limit is {MOST_COMPARISONS} values; give fewer"),
-            ));
-        }
-        axis => axis.map_or(Vec::new(), |axis| axis.values(0..axis.len())),
-    };
-    let x = table.axis_within(
-        "x",
-        if method == Method::Taylor && others.is_empty() {
-            Family::LARGEST_X
-        } else {
-            FARTHEST_RK4
-        },
-    )?;
-    // RK4 loses (ω dx)⁴/120 of the phase, and the waves have ω² = |x|.
-    let longest = (0.1 * 420.0 / (1.0 - x.bounds()[0].min(0.0)).powf(3.5)).powf(0.25);
-    if matches!(method, Method::Paper { dx } if dx > longest) {
-        let message = format!(
-            "RK4 cannot follow the waves this far left; use `dx` below {longest:.1e}, or a shorter `x`"
-        );
-        return Err(table.error("dx", message));
-    }
-    let (point, chunks) = (
-        naming.point(table)?,
-        Chunks {
-            points: x.len(),
-            each: 1 << 17,
-        },
-    );
-    Ok(Box::new(Profile {
-        family: naming.family,
-        method,
-        point,
-        x,
-        others,
-        chunks,
-    }))
+    let sweepable = [SOLUTION_KEYS, &["mu"]].concat();
+    solution_cases::read(table, &sweepable, |table| {
+        ProfileCase::read(table, families)
+    })
 }
 
-impl Study for Profile {
-    fn units(&self) -> Vec<Unit> {
-        let (reach, points) = (
-            max_abs(self.x.bounds()),
-            self.x.len().min(self.chunks.each) as f64,
-        );
-        let walk = 1e-6 * reach.powf(1.5)
-            + if let Method::Paper { dx } = self.method {
-                3e-8 * (reach + 200.0) / dx
-            } else {
-                0.0
-            };
-        self.chunks.units(
-            |_| 3e-7 + walk / points,
-            8.0 * (9 + self.others.len()) as f64,
-        )
+fn read_comparisons(table: &Table) -> Result<Vec<f64>> {
+    if !table.has("compare_du0") {
+        return Ok(Vec::new());
+    }
+    let [_, largest_du0] = Family::LARGEST_PAIR;
+    let axis = table.axis_within("compare_du0", largest_du0)?;
+    if axis.len() > MOST_COMPARISONS {
+        let message = format!("the limit is {MOST_COMPARISONS} values; give fewer");
+        return Err(table.error("compare_du0", message));
+    }
+    Ok(axis.values(0..axis.len()))
+}
+
+/// The longest step at which RK4 follows the waves down to x = `left`. It loses (ω dx)⁴/120 of the
+/// phase, and the waves have ω² = |x|, so by `left` it has lost dx⁴ |x|^{7/2}/420 radians.
+fn longest_dx(left: f64) -> f64 {
+    let distance = 1.0 - left.min(0.0);
+    (MOST_LOST_PHASE * 420.0 / distance.powf(3.5)).powf(0.25)
+}
+
+impl ProfileCase {
+    fn read(table: &Table, families: &mut Families) -> Result<Self> {
+        let solution = SolutionKey::read(table, families)?;
+        let method = solution_key::method(table)?;
+        let comparisons = read_comparisons(table)?;
+        let uses_rk4 = method != Method::Taylor || !comparisons.is_empty();
+        let farthest = if uses_rk4 {
+            FARTHEST_RK4
+        } else {
+            Family::LARGEST_X
+        };
+        let x = table.axis_within("x", farthest)?;
+        let longest = longest_dx(x.bounds()[0]);
+        if method.dx().is_some_and(|dx| dx > longest) {
+            let message = format!(
+                "RK4 cannot follow the waves this far left; \
+                 use `dx` below {longest:.1e}, or a shorter `x`"
+            );
+            return Err(table.error("dx", message));
+        }
+        Ok(Self {
+            point: solution.point(table)?,
+            was_searched_for: solution.key == "u0",
+            family: solution.family,
+            method,
+            x,
+            comparisons,
+        })
     }
 
-    fn label(&self, unit: usize) -> String {
-        self.chunks.label(unit)
+    fn comparison_dx(&self) -> f64 {
+        self.method.dx().unwrap_or(COMPARISON_DX)
+    }
+
+    fn workload(&self) -> cost::Solutions {
+        cost::Solutions::like(self.family.mu(), 1, [self.point.asinh_kappa])
+    }
+
+    fn seconds(&self, chunk: Range<usize>) -> f64 {
+        let points = chunk.len() as f64;
+        let samples: Vec<f64> = chunks::samples(chunk)
+            .map(|index| self.x.at(index))
+            .collect();
+        let left = samples.iter().copied().fold(0.0, f64::min);
+        let right = samples.iter().copied().fold(0.0, f64::max);
+        let comparison = cost::rk4(right - left, self.comparison_dx()) + cost::samples(points);
+        self.workload().profiles(self.method, points, left)
+            + self.comparisons.len() as f64 * comparison
+    }
+}
+
+impl SolutionCase for ProfileCase {
+    fn mu(&self) -> f64 {
+        self.family.mu()
+    }
+
+    fn chunks(&self) -> Chunks {
+        Chunks {
+            points: self.x.len(),
+            each: POINTS_A_UNIT,
+        }
+    }
+
+    fn units(&self) -> Vec<Unit> {
+        let values_a_point = 1 + COLUMNS.len() + self.comparisons.len();
+        let bytes = values_a_point * size_of::<f64>();
+        let mut units = self.chunks().units(|chunk| self.seconds(chunk), bytes);
+        units[0].seconds += self.workload().points(Method::Taylor);
+        if self.was_searched_for {
+            units[0].seconds += self.workload().outward_search();
+        }
+        units
     }
 
     fn preview(&self) -> String {
-        format!(
-            "{} of the solution with asinh κ = {:.6}",
-            readable::count(self.x.len(), "point"),
-            self.point.asinh_kappa
-        )
+        let points = readable::count(self.x.len(), "point");
+        let asinh_kappa = self.point.asinh_kappa;
+        format!("{points} of the solution with asinh κ = {asinh_kappa:.6}")
+    }
+
+    fn row(&self) -> Vec<(Dataset, f64)> {
+        solution_key::names_of(&self.point).to_vec()
     }
 
     fn layout(&self) -> Entries {
         let mut entries = solution_key::method_attributes(&self.family, self.method);
         solution_key::solution_attributes(&self.point, &mut entries);
-        entries.scale(
-            "x",
-            "the similarity variable, s/(3t)^⅓",
-            Type::Float,
-            self.x.len(),
-        );
-        COLUMNS
-            .into_iter()
-            .for_each(|(name, long_name, _)| entries.dataset(name, long_name, Type::Float, &["x"]));
-        if !self.others.is_empty() {
-            entries.column(
-                "compare_du0",
-                "other values of u′(0)",
-                "compare_du0",
-                self.others.clone(),
-            );
-            entries.dataset(
-                "compare_u",
-                "u(x) from the same u(0) and another u′(0)",
-                Type::Float,
-                &["compare_du0", "x"],
-            );
+        X.define_axis(&mut entries, self.x.len());
+        for (dataset, _) in COLUMNS {
+            dataset.define(&mut entries, &[X]);
+        }
+        if !self.comparisons.is_empty() {
+            COMPARE_DU0.write(&mut entries, COMPARE_DU0, self.comparisons.clone());
+            COMPARE_U.define(&mut entries, &[COMPARE_DU0, X]);
         }
         entries
     }
 
-    fn run(&self, unit: usize, host: &mut dyn Host) -> Result<Outcome, Error> {
-        let (first, x, mu) = (
-            self.chunks.of(unit).start,
-            self.x.values(self.chunks.of(unit)),
-            self.family.mu(),
-        );
-        let (states, mut entries) = (
-            self.family
-                .profile(self.point.asinh_kappa, &x, self.method)?,
-            Entries::default(),
-        );
-        for (name, _, field) in COLUMNS {
-            entries.values(
-                name,
-                first,
-                states
-                    .iter()
-                    .map(|state| field(state, mu))
-                    .collect::<Vec<_>>(),
-            );
+    fn compute(&self, chunk: Range<usize>, entries: &mut Entries) -> Result<(), Error> {
+        let mu = self.family.mu();
+        let x = self.x.values(chunk.clone());
+        let states = self
+            .family
+            .profile(self.point.asinh_kappa, &x, self.method)?;
+        for (dataset, value) in COLUMNS {
+            let values: Vec<f64> = states.iter().map(|state| value(state, mu)).collect();
+            dataset.write_at(entries, chunk.start, values);
         }
-        for (row, &du0) in self.others.iter().enumerate() {
-            let dx = if let Method::Paper { dx } = self.method {
-                dx
-            } else {
-                COMPARISON_DX
-            };
-            let u: Vec<f64> = free_solution([self.point.u0, du0], mu, dx, &x)
-                .iter()
-                .map(|state| state.u)
-                .collect();
-            entries.values("compare_u", row * self.x.len() + first, u);
+        for (row, &du0) in self.comparisons.iter().enumerate() {
+            let states = free_solution([self.point.u0, du0], mu, self.comparison_dx(), &x);
+            let u: Vec<f64> = states.iter().map(|state| state.u).collect();
+            COMPARE_U.write_at(entries, row * self.x.len() + chunk.start, u);
         }
-        entries.values("x", first, x);
-        host.emit(entries);
-        Ok(Outcome::Done)
+        X.write_at(entries, chunk.start, x);
+        Ok(())
     }
 }
