@@ -43,6 +43,4 @@ pub mod attribute {
     pub const MU: &str = "mu";
     pub const METHOD: &str = "method";
     pub const DX: &str = "dx";
-    /// The keys that were given as lists. Only a study with cases has it.
-    pub const SWEPT: &str = "swept";
 }

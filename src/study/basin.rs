@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::Study;
 use super::chunks::{self, Chunks};
+use super::contract::Study;
 use super::solution_cases::{self, SolutionCase};
 use super::solution_key::{self, Families, METHOD_KEYS};
 use crate::command_error::Result;

@@ -3,8 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Study;
 use super::chunks::{self, Chunks};
+use super::contract::Study;
 use super::solution_cases::{self, SolutionCase};
 use super::solution_key::{self, Families, METHOD_KEYS, SOLUTION_KEYS, SolutionKey};
 use crate::command_error::Result;

@@ -7,15 +7,16 @@ use std::collections::HashSet;
 use std::ops::Range;
 
 use super::chunks::Chunks;
+use super::contract::{CaseSpan, Study};
 use super::solution_key;
-use super::{CaseSpan, Study};
 use crate::command_error::Result;
 use crate::numeric::Error;
 use crate::painleve::cost;
 use crate::readable;
 use crate::schema::Dataset;
 use crate::schema::evolution::CASE;
-use crate::schema::solution::{DU0, MU, attribute};
+use crate::schema::evolution::attribute::SWEPT;
+use crate::schema::solution::{DU0, MU};
 use crate::sweep::{Axis, Table, Value};
 use crate::work::{Data, Entries, Host, Outcome, Unit, case_group};
 
@@ -264,7 +265,7 @@ impl<C: SolutionCase> Study for SolutionStudy<C> {
         }
         let mut entries = Entries::default();
         let names: Vec<&str> = self.swept.iter().map(|key| key.name.as_str()).collect();
-        entries.attribute(attribute::SWEPT, names.join(" ").as_str());
+        entries.attribute(SWEPT, names.join(" ").as_str());
         self.write_table(&mut entries);
         entries
     }

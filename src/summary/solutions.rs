@@ -3,9 +3,8 @@
 use crate::command_error::Result;
 use crate::readable::{self, significant};
 use crate::schema::evolution::CASE;
-use crate::schema::solution::{
-    DU0, INTEGRAL_K, INTEGRAL_K_EXACT, SELF_INTERSECTS, SIGN, U0, X, attribute,
-};
+use crate::schema::evolution::attribute::SWEPT;
+use crate::schema::solution::{DU0, INTEGRAL_K, INTEGRAL_K_EXACT, SELF_INTERSECTS, SIGN, U0, X};
 use crate::store::Group;
 use crate::work::case_group;
 
@@ -29,7 +28,7 @@ pub fn profile(study: &Group) -> Result<String> {
 
 /// The summary of a study with single values, or else one for each case under its swept values.
 fn each_case(study: &Group, summarise: fn(&Group) -> Result<String>) -> Result<String> {
-    let Some(swept) = study.text(attribute::SWEPT) else {
+    let Some(swept) = study.text(SWEPT) else {
         return summarise(study);
     };
     let mut columns = Vec::new();
