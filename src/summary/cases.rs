@@ -1,82 +1,64 @@
-//! The summary of a table of cases.
+//! The summary of an `evolve` or `shape` study: its table, its warnings and its exponents.
 
 use crate::command_error::Result;
 use crate::findings::{CaseTable, Trend};
 use crate::readable::{self, significant};
+use crate::schema::Dataset;
+use crate::schema::evolution::{
+    CASE, DS, ENERGY_DRIFT, ERROR_ESTIMATE, LEVELS, N, REACH, SECONDS, STATUS, STEPS, T_1PCT,
+    WARNINGS, attribute, status,
+};
 
 pub const MOST_ROWS: usize = 40;
 
+/// The columns that are shown, with their significant digits.
+const SHOWN: [(Dataset, usize); 7] = [
+    (N, 12),
+    (DS, 3),
+    (STEPS, 15),
+    (SECONDS, 3),
+    (ENERGY_DRIFT, 2),
+    (ERROR_ESTIMATE, 2),
+    (T_1PCT, 3),
+];
+
+/// Of `reach`, the level 1e-2 is shown.
+const SHOWN_LEVEL: usize = 1;
+
+/// A title, and a cell for each case that is shown.
+type TableColumn = (String, Vec<String>);
+
 pub fn cases(table: &CaseTable) -> Result<String> {
-    let (study, shown) = (&table.study, table.len.min(MOST_ROWS));
-    let mut columns = vec![(
-        "case".to_owned(),
-        (0..shown)
-            .map(|index| index.to_string())
-            .collect::<Vec<_>>(),
-    )];
-    columns.extend(
-        table
-            .swept
-            .iter()
-            .filter(|key| !["n", "ds"].contains(&key.0.as_str()))
-            .cloned(),
-    );
-    let results = [
-        ("n", 12),
-        ("ds", 3),
-        ("steps", 15),
-        ("seconds", 3),
-        ("energy_drift", 2),
-        ("t_1pct", 3),
-    ];
-    for (name, digits) in results.into_iter().filter(|column| study.has(column.0)) {
-        let mut cells = Vec::new();
-        for (index, value) in study.floats(name)?.into_iter().enumerate().take(shown) {
-            let is_a_bound = name == "t_1pct"
-                && table.finished[index]
-                && table.case(index)?.number("t_end") == Some(value);
-            cells.push(format!(
-                "{}{}",
-                if is_a_bound { "≤ " } else { "" },
-                significant(value, digits)
-            ));
-        }
-        columns.push((name.into(), cells));
-    }
-    let warnings = study.floats("warnings")?;
-    let status = |index: usize| {
-        if !table.finished[index] {
-            "FAILED"
-        } else if warnings[index] > 0.0 {
-            "warning"
-        } else {
-            "ok"
-        }
+    let shown = table.len.min(MOST_ROWS);
+    let warnings = table.study.floats(WARNINGS.name)?;
+    let is_warned = |&case: &usize| table.finished[case] && warnings[case] > 0.0;
+    let warned: Vec<usize> = (0..table.len).filter(is_warned).collect();
+
+    let mut columns = columns(table, shown)?;
+    let state = |case: usize| match table.status[case] {
+        status::FAILED => "FAILED",
+        status::UNFINISHED => "unfinished",
+        _ if is_warned(&case) => "warning",
+        _ => "ok",
     };
     columns.push((
-        "status".into(),
-        (0..shown).map(|index| status(index).into()).collect(),
+        STATUS.name.into(),
+        (0..shown).map(|case| state(case).into()).collect(),
     ));
-    let mut rows = vec![
-        columns
-            .iter()
-            .map(|column| column.0.clone())
-            .collect::<Vec<_>>(),
-    ];
-    rows.extend((0..shown).map(|index| {
-        columns
-            .iter()
-            .map(|column| column.1[index].clone())
-            .collect()
-    }));
+    let mut rows = vec![columns.iter().map(|(title, _)| title.clone()).collect()];
+    for case in 0..shown {
+        rows.push(
+            columns
+                .iter()
+                .map(|(_, cells)| cells[case].clone())
+                .collect(),
+        );
+    }
 
     let mut lines = vec![
         readable::count(table.len, "case"),
         readable::table(&rows, "  "),
     ];
-    let warned: Vec<usize> = (0..table.len)
-        .filter(|&index| status(index) == "warning")
-        .collect();
     if table.len > shown {
         lines.push(format!(
             "  … and {} more, which `cornerflow export` lists; {} have warnings",
@@ -84,34 +66,114 @@ pub fn cases(table: &CaseTable) -> Result<String> {
             warned.len()
         ));
     }
-    for &index in warned.iter().take(MOST_ROWS) {
-        lines.extend(
-            table
-                .case(index)?
-                .text("warning")
-                .unwrap_or_default()
-                .lines()
-                .map(|line| format!("  case {index}: {line}")),
-        );
+    for case in (0..shown).filter(|&case| table.finished[case]) {
+        let reason = table.case(case)?.text(attribute::SOLVER_REASON);
+        lines.extend(reason.map(|reason| format!("  case {case} took steps: {reason}")));
     }
-    let mut fit = |trends: Vec<Trend>, what: &str| {
-        for (trend, (slope, _)) in trends
-            .iter()
-            .filter_map(|trend| Some((trend, trend.power_law()?)))
-            .take(MOST_ROWS)
-        {
-            let label = if trend.label.is_empty() {
-                String::new()
-            } else {
-                format!(" ({})", trend.label)
-            };
-            lines.push(format!(
-                "  fitted exponent of {what}{label}: {slope:.3}, from {}",
-                readable::count(trend.points.len(), "case")
-            ));
-        }
-    };
-    fit(table.reach()?, "t_1pct against support");
-    fit(table.convergence("dt")?, "the error against dt");
+    for &case in warned.iter().take(MOST_ROWS) {
+        let text = table
+            .case(case)?
+            .text(attribute::WARNING)
+            .unwrap_or_default();
+        lines.extend(text.lines().map(|line| format!("  case {case}: {line}")));
+    }
+    lines.extend(exponents(table)?);
     Ok(lines.join("\n"))
+}
+
+fn columns(table: &CaseTable, shown: usize) -> Result<Vec<TableColumn>> {
+    let study = &table.study;
+    let numbers = (0..shown).map(|case| case.to_string()).collect();
+    let mut columns = vec![(CASE.name.to_owned(), numbers)];
+    let is_shown_anyway = |key: &str| SHOWN.iter().any(|(dataset, _)| dataset.name == key);
+    columns.extend(
+        table
+            .swept
+            .iter()
+            .filter(|(key, _)| !is_shown_anyway(key))
+            .cloned(),
+    );
+
+    for (dataset, digits) in SHOWN
+        .into_iter()
+        .filter(|(dataset, _)| study.has(dataset.name))
+    {
+        let mut cells = Vec::new();
+        for (case, value) in study
+            .floats(dataset.name)?
+            .into_iter()
+            .enumerate()
+            .take(shown)
+        {
+            let is_a_bound = dataset == T_1PCT
+                && table.finished[case]
+                && table.case(case)?.number(attribute::T_END) == Some(value);
+            let sign = if is_a_bound { "≤ " } else { "" };
+            cells.push(format!("{sign}{}", significant(value, digits)));
+        }
+        columns.push((dataset.name.into(), cells));
+    }
+
+    if study.has(REACH.name) {
+        let reach = study.column(REACH.name)?;
+        let cell = |case| {
+            Ok(significant(
+                reach.floats(case, SHOWN_LEVEL..SHOWN_LEVEL + 1)?[0],
+                3,
+            ))
+        };
+        let title = format!("{}({:e})", REACH.name, LEVELS[SHOWN_LEVEL]);
+        columns.push((title, (0..shown).map(cell).collect::<Result<_>>()?));
+        let solver = |case| table.case(case).ok()?.text(attribute::SOLVER);
+        let solvers = (0..shown).map(|case| solver(case).unwrap_or_default());
+        columns.push(("ran by".into(), solvers.collect()));
+    }
+    Ok(columns)
+}
+
+fn exponents(table: &CaseTable) -> Result<Vec<String>> {
+    let mut lines = Vec::new();
+    for (level, trend) in table.reach_trends()? {
+        let what = match level {
+            Some(level) => format!("{}({level:e}) against support", REACH.name),
+            None => format!("{} against support", T_1PCT.name),
+        };
+        lines.extend(exponent(&what, &trend));
+    }
+    lines.truncate(MOST_ROWS);
+    if !lines.is_empty() && has_a_spectral_join(table)? {
+        lines.push("  The spectral join has the exponent −3/2 by construction, so it only calibrates the fit.".into());
+    }
+    let in_the_step = table.convergence(attribute::DT)?;
+    let orders = in_the_step
+        .iter()
+        .filter_map(|trend| exponent("the error against dt", trend));
+    lines.extend(orders.take(MOST_ROWS));
+    Ok(lines)
+}
+
+fn has_a_spectral_join(table: &CaseTable) -> Result<bool> {
+    for case in (0..table.len.min(MOST_ROWS)).filter(|&case| table.finished[case]) {
+        if table.case(case)?.number(attribute::CUTOFF).is_some() {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+/// One line, unless the trend has nothing to fit at all.
+fn exponent(what: &str, trend: &Trend) -> Option<String> {
+    if trend.points.len() < 2 {
+        return None;
+    }
+    let label = if trend.label.is_empty() {
+        String::new()
+    } else {
+        format!(" ({})", trend.label)
+    };
+    let cases = readable::count(trend.points.len(), "case");
+    Some(match trend.fit() {
+        Some(fit) => format!("  fitted exponent of {what}{label}: {fit}, from {cases}"),
+        None => format!("  no exponent of {what}{label}: {cases} cannot fix it"),
+    })
 }

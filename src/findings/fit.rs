@@ -1,0 +1,121 @@
+//! A power law through a few points, with its uncertainty.
+
+/// Student's t for a two-sided 95% interval, by degrees of freedom from 1. Standard tables give
+/// them. The last also serves for more, for which it is up to 12% too large.
+const STUDENT_95: [f64; 10] = [
+    12.706, 4.303, 3.182, 2.776, 2.571, 2.447, 2.365, 2.306, 2.262, 2.228,
+];
+
+/// An exponent that is less certain than this share of itself is withheld.
+const LARGEST_UNCERTAINTY: f64 = 0.25;
+
+/// Finished cases that differ in one key alone.
+pub struct Trend {
+    /// The values of the other swept keys.
+    pub label: String,
+    /// That key and a result, both positive.
+    pub points: Vec<(f64, f64)>,
+    /// The share of each result by which it may be off. It is empty where none is known.
+    pub uncertainties: Vec<f64>,
+}
+
+/// ln y = `intercept` + `exponent` · ln x
+#[derive(Clone, Copy, Debug)]
+pub struct PowerLaw {
+    pub exponent: f64,
+    /// The 95% interval from the points' scatter, plus the most that their own uncertainties could
+    /// move the exponent.
+    pub uncertainty: f64,
+    pub intercept: f64,
+}
+
+impl Trend {
+    /// The least-squares line of ln y against ln x. It is None when the points cannot fix it.
+    pub fn fit(&self) -> Option<PowerLaw> {
+        let count = self.points.len();
+        // Two points lie on a line whatever they are, so they say nothing of its uncertainty.
+        let freedom = count.checked_sub(2).filter(|&freedom| freedom > 0)?;
+        let (x, y): (Vec<f64>, Vec<f64>) =
+            self.points.iter().map(|(x, y)| (x.ln(), y.ln())).unzip();
+        let mean = |values: &[f64]| values.iter().sum::<f64>() / count as f64;
+        let x_mean = mean(&x);
+        let spread: f64 = x.iter().map(|x| (x - x_mean).powi(2)).sum();
+
+        // The exponent is Σ wᵢ yᵢ.
+        let weights: Vec<f64> = x.iter().map(|x| (x - x_mean) / spread).collect();
+        let exponent: f64 = weights.iter().zip(&y).map(|(weight, y)| weight * y).sum();
+        let intercept = mean(&y) - exponent * x_mean;
+
+        let residuals = x.iter().zip(&y).map(|(x, y)| y - intercept - exponent * x);
+        let variance = residuals.map(|residual| residual * residual).sum::<f64>() / freedom as f64;
+        let student = STUDENT_95[freedom.min(STUDENT_95.len()) - 1];
+        let from_scatter = student * (variance / spread).sqrt();
+        let shifts = weights.iter().zip(&self.uncertainties);
+        let from_points: f64 = shifts.map(|(weight, share)| weight.abs() * share).sum();
+
+        let uncertainty = from_scatter + from_points;
+        (uncertainty <= LARGEST_UNCERTAINTY * exponent.abs()).then_some(PowerLaw {
+            exponent,
+            uncertainty,
+            intercept,
+        })
+    }
+}
+
+impl std::fmt::Display for PowerLaw {
+    /// As in "-1.47 ± 0.03": to the first digit of the uncertainty, which is rounded up.
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let decimals = (-self.uncertainty.log10()).ceil().clamp(2.0, 4.0);
+        let unit = 0.1_f64.powf(decimals);
+        let uncertainty = (self.uncertainty / unit).ceil().max(1.0) * unit;
+        let decimals = decimals as usize;
+        write!(
+            out,
+            "{:.decimals$} ± {uncertainty:.decimals$}",
+            self.exponent
+        )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn trend(points: &[(f64, f64)], uncertainties: &[f64]) -> Trend {
+        Trend {
+            label: String::new(),
+            points: points.into(),
+            uncertainties: uncertainties.into(),
+        }
+    }
+
+    /// By hand: ln x = 0, 1, 2, 3 and residuals ±0.01 give the standard error √(0.0002/5).
+    #[test]
+    fn the_uncertainty_is_students_interval_plus_the_points_own() {
+        let residuals = [0.01, -0.01, -0.01, 0.01];
+        let point = |j: usize| {
+            (
+                (j as f64).exp(),
+                (2.0 - 1.5 * j as f64 + residuals[j]).exp(),
+            )
+        };
+        let points = [0, 1, 2, 3].map(point);
+        let fit = trend(&points, &[]).fit().unwrap();
+        assert!((fit.exponent + 1.5).abs() < 1e-12 && (fit.intercept - 2.0).abs() < 1e-12);
+        assert!((fit.uncertainty - 4.303 * 4e-5_f64.sqrt()).abs() < 1e-12);
+        assert_eq!(fit.to_string(), "-1.50 ± 0.03");
+        // The weights are ∓0.3 and ∓0.1.
+        let wider = trend(&points, &[0.01; 4]).fit().unwrap();
+        assert!((wider.uncertainty - fit.uncertainty - 0.008).abs() < 1e-12);
+    }
+
+    #[test]
+    fn points_that_cannot_fix_an_exponent_give_none() {
+        let two = [(1.0, 1.0), (2.0, 0.25)];
+        let one_x = [(2.0, 1.0), (2.0, 0.5), (2.0, 0.25)];
+        let scattered = [(1.0, 1.0), (2.0, 0.2), (4.0, 0.15)];
+        for points in [&two[..], &one_x, &scattered] {
+            assert!(trend(points, &[]).fit().is_none(), "{points:?}");
+        }
+    }
+}
