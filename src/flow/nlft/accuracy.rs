@@ -11,8 +11,15 @@ const STAGE_SHARE: f64 = 0.4;
 /// each may drop as much again.
 const FAINT_SHARE: f64 = 0.01;
 
+/// The largest of many modes of noise, after extrapolation, in units of one level's typical mode.
+/// Fitted: it is from 5 to 30 for supports from 100 to 16000.
+const NOISE_PEAKS: f64 = 30.0;
+
 /// `tolerance` promises an error of at most this many times itself.
-const PROMISE: f64 = 10.0;
+pub const PROMISE: f64 = 10.0;
+
+/// The FFTs leave about this relative error in a reflection. Fitted to where its modes level off.
+pub const FFT_NOISE: f64 = 16.0 * f64::EPSILON;
 
 /// The sizes that decide what is negligible in a case.
 #[derive(Clone, Copy)]
@@ -44,10 +51,18 @@ impl Accuracy {
         (FAINT_SHARE * self.tolerance).max(self.rounding()) * self.curvature
     }
 
-    /// The same for the reflection. A band of wavenumbers may focus, and then adds up.
-    pub fn faint_reflection(&self) -> f64 {
+    /// The same for the reflection at a wavenumber. A band of them may focus, and then adds up.
+    pub fn faint_reflection(&self, wavenumber: f64) -> f64 {
         let focused = FAINT_SHARE * self.tolerance * self.curvature / self.wavenumber;
-        focused.max(self.noise * self.reflection)
+        focused.max(self.reflection_noise(wavenumber))
+    }
+
+    /// The most that rounding leaves in a mode of the reflection that should be zero. It grows
+    /// with the wavenumber, since the datum's k is the derivative of its θ.
+    pub fn reflection_noise(&self, wavenumber: f64) -> f64 {
+        let growth = (wavenumber / self.wavenumber).max(3.0);
+        let peaks = NOISE_PEAKS * growth * self.reflection.min(1.0);
+        self.noise * self.reflection.max(peaks)
     }
 
     /// The error that no extrapolation sees: that of rounding, and of what was dropped.

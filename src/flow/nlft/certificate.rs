@@ -24,15 +24,26 @@ pub fn circle_sizes(first: usize) -> impl Iterator<Item = usize> {
     std::iter::successors(Some(first), |size| Some(2 * size)).take_while(move |&size| size <= most)
 }
 
+/// A bound on |d²A/dφ²| on the circle z = e^{iφ}, from its values at `size` points. A polynomial
+/// of degree d < size is at most 1/cos(πd/2size) times its largest value there (Bernstein).
+fn second_derivative_bound(a: &[f64], size: usize) -> f64 {
+    let term = |(n, a): (usize, &f64)| (n as f64).powi(2) * a;
+    let coefficients: Vec<f64> = a.iter().enumerate().map(term).collect();
+    let values = real_spectrum(&coefficients, size);
+    let largest = max_abs(values.iter().map(Complex64::norm_sqr)).sqrt();
+    largest / (0.5 * PI * (a.len() - 1) as f64 / size as f64).cos()
+}
+
 /// The winding number of A round the unit circle, which counts its zeros in the disc. `values` are
 /// A's on the upper half of an even grid. The answer is `None` unless that grid is fine enough.
 ///
-/// Between neighbours δ apart, A stays within δ²/8 · Σn²|aₙ| of their chord. If every chord is
+/// Between neighbours δ apart, A stays within δ²/8 · max|A″| of their chord. If every chord is
 /// further than that from 0, then A winds as the chords do.
 pub fn winding_number(a: &[f64], values: &[Complex64]) -> Option<usize> {
-    let step = TAU / (2 * (values.len() - 1)) as f64;
-    let term = |(n, a): (usize, &f64)| a.abs() * ((n as f64 * step).powi(2) / 8.0 + ROUNDING);
-    let deviation: f64 = a.iter().enumerate().map(term).sum();
+    let size = 2 * (values.len() - 1);
+    let step = TAU / size as f64;
+    let rounding = ROUNDING * a.iter().map(|a| a.abs()).sum::<f64>();
+    let deviation = step * step / 8.0 * second_derivative_bound(a, size) + rounding;
     let mut angle = 0.0;
     for chord in values.windows(2) {
         let nearer_end = chord[0].norm_sqr().min(chord[1].norm_sqr()).sqrt();
@@ -48,7 +59,7 @@ pub fn winding_number(a: &[f64], values: &[Complex64]) -> Option<usize> {
 
 /// Shows that A has no zeros in the unit disc.
 pub fn check_zeros(a: &[f64]) -> Result<(), Refusal> {
-    let mut sizes = circle_sizes(transform_size(a.len()));
+    let mut sizes = circle_sizes(transform_size(a.len() + a.len() / 4));
     match sizes.find_map(|size| winding_number(a, &real_spectrum(a, size))) {
         Some(0) => Ok(()),
         Some(zeros) => Err(Refusal::Zeros(zeros)),
@@ -65,17 +76,14 @@ fn distance(first: &[f64], second: &[f64]) -> f64 {
     max_abs(differences) / max_abs(first.iter().copied()).max(f64::MIN_POSITIVE)
 }
 
-fn check_round_trip(error: f64, limit: f64) -> Result<f64, Refusal> {
-    match error <= limit {
-        true => Ok(error),
-        false => Err(Refusal::RoundTrip { error }),
-    }
-}
-
 /// Certifies a sequence: its A has no zeros, and peeling its transform gives it back to within
 /// `limit`. Returns the error of that round trip.
 pub fn certify(sequence: &[f64], limit: f64) -> Result<f64, Refusal> {
     let Polynomials { a, b } = transform::scatter(sequence);
     check_zeros(&a)?;
-    check_round_trip(distance(sequence, &transform::peel(&a, &b)), limit)
+    let error = distance(sequence, &transform::peel(&a, &b));
+    match error <= limit {
+        true => Ok(error),
+        false => Err(Refusal::RoundTrip { error }),
+    }
 }

@@ -71,18 +71,23 @@ impl<'a> Peeling<'a> {
         }
     }
 
-    /// Refines until the values that `probe` takes from each level have converged. `keep` is given
-    /// each level in turn. Returns the combination, with its relative error, and the probed values.
-    fn converge(
-        &self,
-        mut probe: impl FnMut(usize, Samples) -> Vec<f64>,
-    ) -> (Extrapolant, Vec<f64>) {
+    /// Refines until k has converged at `points`, and all along the nodes. `keep` is given each
+    /// level in turn. Returns the combination, and its values at the points.
+    fn converge(&self, points: &[f64], mut keep: impl FnMut(Samples)) -> (Extrapolant, Vec<f64>) {
+        let mut shared_cells = None;
         let mut probed: Vec<Vec<f64>> = Vec::new();
         let mut errors = Vec::new();
         loop {
             let k = self.level(probed.len());
             let scale = k.largest().max(self.accuracy.curvature);
-            probed.push(probe(probed.len(), k));
+            // The levels are compared midway between the nodes of level 0, so that the estimate
+            // includes the error of interpolating each.
+            let cells = *shared_cells.get_or_insert(inner_nodes(&k));
+            let ratio = refinement(probed.len()) as f64 / refinement(0) as f64;
+            let mut values = k.between_nodes(cells, |cell| (cell as f64 + 0.5) * ratio);
+            values.extend(k.at(points.len(), |point| points[point]));
+            probed.push(values);
+            keep(k);
             let sum = |weights: &[f64]| weighted_sum(weights, probed.iter().map(Vec::as_slice));
             let best = extrapolate(probed.len(), |weights| max_abs(sum(weights)) / scale);
             let earlier = errors
@@ -91,7 +96,7 @@ impl<'a> Peeling<'a> {
                 .map(|level| errors[level]);
             let is_stuck = earlier.is_some_and(|error| error < SETTLED && best.error > 0.5 * error);
             if best.error <= self.accuracy.target() || is_stuck || probed.len() == MOST_LEVELS {
-                let values = sum(&best.weights);
+                let values = sum(&best.weights).split_off(cells);
                 return (best, values);
             }
             errors.push(best.error);
@@ -99,18 +104,15 @@ impl<'a> Peeling<'a> {
     }
 }
 
+/// k on `wanted` by the discrete transform of one level alone.
+pub fn at_level(kernel: &Kernel, wanted: [f64; 2], level: usize, accuracy: &Accuracy) -> Samples {
+    Peeling::new(kernel, wanted, accuracy).level(level)
+}
+
 /// k at `points`, at the kernel's time.
 pub fn at_points(kernel: &Kernel, points: &[f64], accuracy: &Accuracy) -> Recovered<Vec<f64>> {
     let peeling = Peeling::new(kernel, bounds(points), accuracy);
-    // Values at a few points may agree by chance, so the nodes of level 0 are compared as well.
-    let mut shared_nodes = None;
-    let (best, mut k) = peeling.converge(|level, k| {
-        let mut values = k.at(points.len(), |point| points[point]);
-        let count = *shared_nodes.get_or_insert(inner_nodes(&k).div_ceil(refinement(0)));
-        values.extend(k.values.iter().step_by(refinement(level)).take(count));
-        values
-    });
-    k.truncate(points.len());
+    let (best, k) = peeling.converge(points, drop);
     Recovered {
         k,
         error: best.error,
@@ -131,23 +133,15 @@ fn inner_nodes(k: &Samples) -> usize {
 
 /// k from the right end down to `wanted[0]`, on the nodes of the finest level.
 fn down_to(kernel: &Kernel, wanted: [f64; 2], accuracy: &Accuracy) -> Recovered<Samples> {
-    let on_nodes_of = |level: usize, k: &Samples, target: usize, count: usize| {
-        let ratio = refinement(level) as f64 / refinement(target) as f64;
-        k.between_nodes(count, |node| node as f64 * ratio)
-    };
-    let mut levels: Vec<Samples> = Vec::new();
-    // The levels are compared midway between the nodes of level 0, so that the estimate includes
-    // the error of interpolating each.
-    let (best, _) = Peeling::new(kernel, wanted, accuracy).converge(|level, k| {
-        levels.push(k);
-        let ratio = refinement(level) as f64 / refinement(0) as f64;
-        levels[level].between_nodes(inner_nodes(&levels[0]), |node| (node as f64 + 0.5) * ratio)
-    });
+    let mut levels = Vec::new();
+    let peeling = Peeling::new(kernel, wanted, accuracy);
+    let (best, _) = peeling.converge(&[], |k| levels.push(k));
     let finest = levels.len() - 1;
     let mut k = levels[finest].with_values(vec![0.0; inner_nodes(&levels[finest])]);
     for (level, (samples, weight)) in levels.into_iter().zip(best.weights).enumerate() {
         if weight != 0.0 {
-            let terms = on_nodes_of(level, &samples, finest, k.values.len());
+            let ratio = refinement(level) as f64 / refinement(finest) as f64;
+            let terms = samples.between_nodes(k.values.len(), |node| node as f64 * ratio);
             for (sum, term) in k.values.iter_mut().zip(terms) {
                 *sum += weight * term;
             }

@@ -12,11 +12,10 @@
 use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::accuracy::Accuracy;
-use super::samples::{FADE_SPREAD, Samples};
+use super::samples::{FADE_SPREAD, Samples, in_parts};
 use super::transform::plans::{real_signal, real_spectrum, transform_size};
 
 /// A kernel's nodes hold this many times its highest wavenumber, which leaves room for a fade.
@@ -28,8 +27,8 @@ const AIRY_SPREAD: f64 = 13.0;
 /// The fades of a long kernel take this share of its length, so that they hardly widen its band.
 const LONG_FADE: f64 = 1.0 / 32.0;
 
-/// A thread turns at least this many modes at once.
-const LEAST_SHARED: usize = 1 << 12;
+/// In one hop the fastest stray goes at most this many times the length of the kernel.
+const LONGEST_HOP: f64 = 2.0;
 
 /// r(ξ) exp(−iξ · right) at ξ = 2πm/period, for m = 0, 1, …. Higher modes are zero. It stands
 /// for a kernel that lies between s = right − period and s = right.
@@ -51,15 +50,16 @@ impl Reflection {
         self.wavenumber(self.modes.len())
     }
 
-    /// The number of modes up to the last that is larger than `level`, and at least one.
-    fn count_above(&self, level: f64) -> usize {
-        let is_larger = |mode: &Complex64| mode.norm_sqr() > level * level;
-        self.modes.iter().rposition(is_larger).unwrap_or(0) + 1
+    /// The number of modes up to the last that is larger than `level(ξ)`, and at least one.
+    fn count_above(&self, level: impl Fn(f64) -> f64) -> usize {
+        let is_larger = |&m: &usize| self.modes[m].norm_sqr() > level(self.wavenumber(m)).powi(2);
+        (0..self.modes.len()).rfind(is_larger).unwrap_or(0) + 1
     }
 
-    /// Without the highest modes, as far as they are below `level`.
-    pub fn trimmed(mut self, level: f64) -> Self {
-        self.modes.truncate(self.count_above(level));
+    /// Without the highest modes, as far as they are faint.
+    pub fn trimmed(mut self, accuracy: &Accuracy) -> Self {
+        let count = self.count_above(|wavenumber| accuracy.faint_reflection(wavenumber));
+        self.modes.truncate(count);
         self.modes.shrink_to_fit();
         self
     }
@@ -67,8 +67,8 @@ impl Reflection {
     /// The wavenumber beyond which the waves are *strays*: so small that their square is faint.
     /// A stray changes k only where it is itself, and may be dropped once it has passed.
     pub fn stray_wavenumber(&self, accuracy: &Accuracy) -> f64 {
-        let level = (accuracy.faint_reflection() * accuracy.reflection.min(1.0)).sqrt();
-        self.wavenumber(self.count_above(level))
+        let level = (accuracy.faint_reflection(0.0) * accuracy.reflection.min(1.0)).sqrt();
+        self.wavenumber(self.count_above(|_| level))
     }
 
     /// The reflection at another time. The period must have room for the kernel to move.
@@ -78,20 +78,12 @@ impl Reflection {
         let turns = self.wavenumber(1).powi(3) * (self.t - t) / TAU;
         let fixed_point = (turns.abs().fract() * 2.0_f64.powi(128)) as u128;
         let radians_per_unit = turns.signum() * TAU / 2.0_f64.powi(64);
-        let turn = |(part, modes): (usize, &mut [Complex64])| {
-            for (m, mode) in (part * LEAST_SHARED..).zip(modes) {
+        in_parts(&mut self.modes, |first, modes| {
+            for (m, mode) in (first..).zip(modes) {
                 let phase = fixed_point.wrapping_mul((m as u128).pow(3));
                 *mode *= Complex64::cis(radians_per_unit * ((phase >> 64) as i64) as f64);
             }
-        };
-        if self.modes.len() <= LEAST_SHARED {
-            turn((0, &mut self.modes));
-        } else {
-            self.modes
-                .par_chunks_mut(LEAST_SHARED)
-                .enumerate()
-                .for_each(turn);
-        }
+        });
         Self { t, ..self }
     }
 
@@ -142,9 +134,12 @@ impl Reflection {
             let slow = self.low_passed(stray_wavenumber).samples(count);
             front = front.min(slow.extent(faint).map_or(extent[0], |extent| extent[1]));
         }
+        let weak_energy = faint * accuracy.reflection.min(1.0);
+        let strong_front = samples.front(weak_energy).unwrap_or(extent[0]);
         Kernel {
             t: self.t,
             samples,
+            strong_front,
             band: self.band(),
             stray_wavenumber,
             extent,
@@ -181,7 +176,9 @@ pub struct Kernel {
     /// The least and greatest s at which F is more than faint.
     pub extent: [f64; 2],
     /// The greatest such s, strays apart.
-    pub front: f64,
+    front: f64,
+    /// Right of this s, F is *weak*: ∫F² ds is faint.
+    strong_front: f64,
 }
 
 /// How far to the right a wave of this wavenumber goes while t falls by `span`.
@@ -203,13 +200,31 @@ impl Kernel {
         FADE_SPREAD / (PI / self.samples.spacing - self.band)
     }
 
+    /// The greatest s at which F can change k on `wanted`, while t falls by `span`.
+    fn last_influence(&self, wanted: [f64; 2], span: f64) -> f64 {
+        // k(s) is a series in the operator with the kernel F(s + x + y). A term with one weak
+        // factor has x and y within the strong part, so it reaches at most twice as far from s.
+        let fastest_strong = self.band.min(self.stray_wavenumber);
+        let strong = self.strong_front + travel(fastest_strong, span) + spread(span);
+        let echo = 2.0 * strong - wanted[0];
+        let influence = self.front.min(echo).max(wanted[1] + spread(span));
+        influence.min(self.extent[1])
+    }
+
     /// The part that decides k on `wanted`, from now down to the time `t`.
     pub fn cropped(&self, wanted: [f64; 2], t: f64) -> Self {
         let span = self.t - t;
-        let source = wanted[0] - travel(self.band, span) - spread(span);
-        let right = self.extent[1].min(self.front.max(wanted[1] + spread(span)));
-        let kept = [source.max(self.extent[0]).min(right), right];
-        let fade = self.shortest_fade().max(LONG_FADE * (kept[1] - kept[0]));
+        let right = self.last_influence(wanted, span);
+        let source = |band: f64| {
+            let furthest = wanted[0] - travel(band, span) - spread(span);
+            furthest.max(self.extent[0]).min(right)
+        };
+        let fade = self
+            .shortest_fade()
+            .max(LONG_FADE * (right - source(self.band)));
+        // What the fade takes away has the wider band too, and must not reach `wanted` either.
+        let wider_band = self.band + FADE_SPREAD / fade;
+        let kept = [source(wider_band), right];
         // A fade through strays must not spread them to the wavenumbers of the other waves.
         let right_fade = match right < self.extent[1] {
             true => fade.max(2.0 * FADE_SPREAD / self.stray_wavenumber),
@@ -218,11 +233,12 @@ impl Kernel {
         let samples = self.samples.faded(kept, [fade, right_fade]);
         let is_cut = kept[0] > self.extent[0] || kept[1] < self.extent[1];
         Self {
-            band: self.band + if is_cut { FADE_SPREAD / fade } else { 0.0 },
+            band: if is_cut { wider_band } else { self.band },
             extent: [
                 self.extent[0].max(samples.left()),
                 self.extent[1].min(samples.right),
             ],
+            front: self.front.min(samples.right),
             samples,
             ..*self
         }
@@ -243,7 +259,7 @@ impl Kernel {
         let mut reflection = Reflection::of_samples(self.t, &padded, count);
         let held = (self.band / reflection.wavenumber(1)) as usize + 1;
         reflection.modes.truncate(held);
-        reflection.trimmed(accuracy.faint_reflection())
+        reflection.trimmed(accuracy)
     }
 
     /// The kernel at another time, earlier or later.
@@ -254,5 +270,23 @@ impl Kernel {
         reflection
             .advanced(t)
             .kernel(self.stray_wavenumber, accuracy)
+    }
+
+    /// The part of the kernel at time `t` that decides k on `wanted`, from then down to `end`.
+    pub fn followed(&self, wanted: [f64; 2], [t, end]: [f64; 2], accuracy: &Accuracy) -> Self {
+        if t > self.t {
+            return self.at(t, accuracy);
+        }
+        let mut kernel = self.cropped(wanted, end);
+        // Strays are fast. Short hops drop them as they pass, before they need a long period.
+        while kernel.has_strays() {
+            let length = kernel.front.max(wanted[1]) - kernel.samples.left();
+            let next = kernel.t - LONGEST_HOP * length / travel(kernel.band, 1.0);
+            if next <= t {
+                break;
+            }
+            kernel = kernel.at(next, accuracy).cropped(wanted, end);
+        }
+        kernel.at(t, accuracy)
     }
 }

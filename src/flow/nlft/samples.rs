@@ -4,13 +4,18 @@
 
 use std::sync::LazyLock;
 
+use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use crate::numeric::simd::dispatch;
 use crate::numeric::{max_abs, quadrature};
 
 /// The rule uses this many nodes around a point.
 pub const STENCIL: usize = 48;
+
+/// The node at which the stencil's middle cell begins.
+const MIDDLE: usize = STENCIL / 2 - 1;
 
 /// The rule is good to about 1e-14 for waves that turn by at most this many radians from node to
 /// node. Derived: its error is exp(−β) with β = (π − turn) · STENCIL/2.
@@ -37,36 +42,82 @@ static WEIGHTS: LazyLock<[f64; STENCIL]> = LazyLock::new(|| {
     })
 });
 
+/// Each node's place in the stencil, counted from the start of its middle cell.
+static PLACES: LazyLock<[f64; STENCIL]> =
+    LazyLock::new(|| std::array::from_fn(|node| node as f64 - MIDDLE as f64));
+
 /// The weights that integrate over the stencil's middle cell, of length 1.
 static CELL_WEIGHTS: LazyLock<[f64; STENCIL]> = LazyLock::new(|| {
     std::array::from_fn(|node| {
         let mut impulse = [0.0; STENCIL];
         impulse[node] = 1.0;
-        quadrature::integrate(|fraction| interpolate(&impulse, fraction), 0.0, 1.0)
+        let value = |fraction| interpolate(pulp::Scalar::new(), &impulse, fraction);
+        quadrature::integrate(value, 0.0, 1.0)
     })
 });
 
-/// The sum of a stencil's terms, in an order that fills vector registers.
-#[inline(always)]
-fn sum(terms: [f64; STENCIL]) -> f64 {
-    let mut lanes = [0.0; 8];
-    for group in terms.as_chunks::<8>().0 {
-        lanes = std::array::from_fn(|lane| lanes[lane] + group[lane]);
-    }
-    lanes.iter().sum()
-}
-
 /// The value at `fraction` of the way across the stencil's middle cell.
 #[inline(always)]
-fn interpolate(values: &[f64; STENCIL], fraction: f64) -> f64 {
-    const MIDDLE: usize = STENCIL / 2 - 1;
+fn interpolate<S: Simd>(simd: S, values: &[f64; STENCIL], fraction: f64) -> f64 {
     if fraction == 0.0 {
         return values[MIDDLE];
     }
-    let weights = &*WEIGHTS;
-    let terms: [f64; STENCIL] =
-        std::array::from_fn(|node| weights[node] / (fraction - (node as f64 - MIDDLE as f64)));
-    sum(std::array::from_fn(|node| terms[node] * values[node])) / sum(terms)
+    let [values, weights, places] = [values, &*WEIGHTS, &*PLACES].map(|all| S::as_simd_f64s(all).0);
+    let fraction = simd.splat_f64s(fraction);
+    let mut above = simd.splat_f64s(0.0);
+    let mut below = above;
+    for group in 0..STENCIL / S::F64_LANES {
+        let term = simd.div_f64s(weights[group], simd.sub_f64s(fraction, places[group]));
+        above = simd.mul_add_e_f64s(term, values[group], above);
+        below = simd.add_f64s(below, term);
+    }
+    simd.reduce_sum_f64s(above) / simd.reduce_sum_f64s(below)
+}
+
+/// Replaces each position, counted in nodes from the right end, by the value there.
+struct Interpolation<'a> {
+    samples: &'a Samples,
+    positions: &'a mut [f64],
+}
+
+impl WithSimd for Interpolation<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let mut spare = [0.0; STENCIL];
+        for position in self.positions {
+            // Adding 1 rounds a tiny negative position to a node, so the fraction stays below 1.
+            let next = *position + 1.0;
+            let stencil = self.samples.stencil(next.floor() as isize - 1, &mut spare);
+            *position = interpolate(simd, stencil, next - next.floor());
+        }
+    }
+}
+
+/// Fills `integrals` with those over the cells from `first` on, taken to be of length 1.
+struct CellIntegrals<'a> {
+    samples: &'a Samples,
+    first: usize,
+    integrals: &'a mut [f64],
+}
+
+impl WithSimd for CellIntegrals<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let weights = S::as_simd_f64s(&*CELL_WEIGHTS).0;
+        let mut spare = [0.0; STENCIL];
+        for (cell, integral) in (self.first..).zip(self.integrals) {
+            let values = S::as_simd_f64s(self.samples.stencil(cell as isize, &mut spare)).0;
+            let mut sum = simd.splat_f64s(0.0);
+            for (&weight, &value) in weights.iter().zip(values) {
+                sum = simd.mul_add_e_f64s(weight, value, sum);
+            }
+            *integral = simd.reduce_sum_f64s(sum);
+        }
+    }
 }
 
 /// The values at s = right − n · spacing. The order is that of peeling, from the right. Beyond
@@ -99,58 +150,63 @@ impl Samples {
         Some([self.s(last), self.s(first)])
     }
 
+    /// The s to the right of which the integral of the square is `energy`, if there is one.
+    pub fn front(&self, energy: f64) -> Option<f64> {
+        let mut sum = 0.0;
+        let passes = |value: &f64| {
+            sum += value * value * self.spacing;
+            sum > energy
+        };
+        self.values.iter().position(passes).map(|node| self.s(node))
+    }
+
     /// Other values on the same nodes.
     pub fn with_values(&self, values: Vec<f64>) -> Self {
         Self { values, ..*self }
     }
 
-    /// The stencil whose middle cell begins at node `cell`.
+    /// The stencil whose middle cell begins at node `cell`. Near an end it is built in `spare`.
     #[inline(always)]
-    fn stencil(&self, cell: isize) -> [f64; STENCIL] {
-        let first = cell + 1 - STENCIL as isize / 2;
+    fn stencil<'a>(&'a self, cell: isize, spare: &'a mut [f64; STENCIL]) -> &'a [f64; STENCIL] {
+        let first = cell - MIDDLE as isize;
         let inside = self.values.get(first as usize..);
         if let Some(values) = inside.and_then(<[f64]>::first_chunk) {
-            return *values;
+            return values;
         }
         let last = self.values.len() as isize - 1;
-        std::array::from_fn(|node| self.values[(first + node as isize).clamp(0, last) as usize])
+        for (node, value) in (first..).zip(spare.iter_mut()) {
+            *value = self.values[node.clamp(0, last) as usize];
+        }
+        spare
     }
 
     /// The values at `position(0)`, `position(1)`, …, which count nodes from the right end.
-    pub fn between_nodes(&self, count: usize, position: impl Fn(usize) -> f64 + Sync) -> Vec<f64> {
-        tabulate(
-            count,
-            #[inline(always)]
-            |index| {
-                let position = position(index);
-                let cell = position.round_ties_even();
-                // Rounding first keeps the fraction below 1 when the position is just below 0.
-                let cell = if position - cell < -f64::EPSILON {
-                    cell - 1.0
-                } else {
-                    cell
-                };
-                interpolate(&self.stencil(cell as isize), (position - cell).max(0.0))
-            },
-        )
+    pub fn between_nodes(&self, count: usize, position: impl Fn(usize) -> f64) -> Vec<f64> {
+        let mut values: Vec<f64> = (0..count).map(position).collect();
+        in_parts(&mut values, |_, positions| {
+            dispatch(Interpolation {
+                samples: self,
+                positions,
+            });
+        });
+        values
     }
 
     /// The values at `s(0)`, `s(1)`, ….
-    pub fn at(&self, count: usize, s: impl Fn(usize) -> f64 + Sync) -> Vec<f64> {
+    pub fn at(&self, count: usize, s: impl Fn(usize) -> f64) -> Vec<f64> {
         self.between_nodes(count, |index| (self.right - s(index)) / self.spacing)
     }
 
     /// The integral from each node to the right end.
     pub fn integral(&self) -> Self {
-        let weights = &*CELL_WEIGHTS;
-        let mut values = tabulate(
-            self.values.len(),
-            #[inline(always)]
-            |cell| {
-                let values = self.stencil(cell as isize);
-                sum(std::array::from_fn(|node| weights[node] * values[node]))
-            },
-        );
+        let mut values = vec![0.0; self.values.len()];
+        in_parts(&mut values, |first, integrals| {
+            dispatch(CellIntegrals {
+                samples: self,
+                first,
+                integrals,
+            });
+        });
         // Kahan's sum, as there may be 1e8 cells.
         let mut total = 0.0;
         let mut lost = 0.0;
@@ -186,27 +242,22 @@ impl Samples {
     }
 }
 
-/// `value(0)`, `value(1)`, …, on all threads and with this processor's widest vectors.
-#[inline(always)]
+/// Shares `items` among the threads. `work` is given a part, and the index of its first item.
+pub fn in_parts<T: Send>(items: &mut [T], work: impl Fn(usize, &mut [T]) + Sync) {
+    if items.len() <= LEAST_SHARED {
+        return work(0, items);
+    }
+    let parts = items.par_chunks_mut(LEAST_SHARED).enumerate();
+    parts.for_each(|(part, items)| work(part * LEAST_SHARED, items));
+}
+
+/// `value(0)`, `value(1)`, …, on all threads.
 pub fn tabulate(count: usize, value: impl Fn(usize) -> f64 + Sync) -> Vec<f64> {
     let mut values = vec![0.0; count];
-    let fill = |(part, slots): (usize, &mut [f64])| {
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || {
-                for (index, slot) in (part * LEAST_SHARED..).zip(slots) {
-                    *slot = value(index);
-                }
-            },
-        );
-    };
-    if count <= LEAST_SHARED {
-        fill((0, &mut values));
-    } else {
-        values
-            .par_chunks_mut(LEAST_SHARED)
-            .enumerate()
-            .for_each(fill);
-    }
+    in_parts(&mut values, |first, slots| {
+        for (index, slot) in (first..).zip(slots) {
+            *slot = value(index);
+        }
+    });
     values
 }

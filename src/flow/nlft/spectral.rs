@@ -7,7 +7,7 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use super::accuracy::Accuracy;
+use super::accuracy::{Accuracy, FFT_NOISE};
 use super::inverse;
 use super::kernel::{Kernel, Reflection};
 use crate::flow::fourier::Grid;
@@ -23,26 +23,18 @@ const LAST_WAVENUMBER: f64 = 1.7;
 /// exp(−(0.12 ξc s)²/4), which is 1e-27 there.
 const HALF_PERIOD: f64 = 132.0;
 
-/// The relative rounding of the reflection after a few FFTs. Fitted to where the modes level off.
-const NOISE: f64 = 16.0 * f64::EPSILON;
-
 /// No datum is made with more rounding than this, which |asinh κ| = 24.8 has.
 const WORST_ROUNDING: f64 = 1e-4;
 
-/// ξc for a support: the last wavenumber ξ is at s = −3ξ² = −3^⅓ · support when t = 1.
-pub fn cutoff(support: f64) -> f64 {
-    support.sqrt() / (LAST_WAVENUMBER * 3.0_f64.cbrt())
-}
-
 /// The sizes of a spectral corner, for a tolerance.
-pub fn accuracy(kappa: f64, cutoff: f64, tolerance: f64) -> Accuracy {
+fn accuracy(kappa: f64, cutoff: f64, tolerance: f64) -> Accuracy {
     Accuracy {
         tolerance,
         // A little under max |k| at t = 1, which is 0.74|κ| for a small κ and 3 for the paper's.
         curvature: 0.7 * kappa.abs().min(1.0),
         reflection: kappa.abs(),
         wavenumber: cutoff,
-        noise: NOISE,
+        noise: FFT_NOISE,
     }
 }
 
@@ -87,7 +79,7 @@ pub fn kernel(kappa: f64, cutoff: f64, accuracy: &Accuracy) -> Kernel {
         period,
         modes: (0..count).map(mode).collect(),
     };
-    let reflection = reflection.trimmed(accuracy.faint_reflection());
+    let reflection = reflection.trimmed(accuracy);
     let kernel = reflection.kernel(reflection.band(), accuracy);
     kernel.cropped([f64::NEG_INFINITY, f64::INFINITY], 0.0)
 }

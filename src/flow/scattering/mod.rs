@@ -1,1 +1,17 @@
-//! The solver by inverse scattering.
+//! The solver by inverse scattering, for open corners. It takes no time steps.
+//!
+//! `forward` turns the datum into its kernel, which `nlft` moves to any time and turns back into
+//! k. `series` does that near the origin at many times, and `fields` adds θ and z to a whole k.
+//! `problem` puts the stages together for one corner, and `cost` says what each will take.
+
+pub mod cost;
+pub mod fields;
+mod forward;
+mod problem;
+mod series;
+
+pub use forward::Level;
+pub use problem::{ScatteringData, ScatteringProblem};
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,158 @@
+//! What each stage will take, and whether the certificate should hold, by formulas.
+//!
+//! The constants are fitted to runs on one core of the machine in docs/scattering.md.
+//! `benches/scattering.py model` compares them with runs of seeded random cases.
+
+use super::forward::{MOST_LEVELS, NEXT_ORDER};
+use super::problem::ScatteringProblem;
+use crate::flow::corner::{DiscretisedCorner, Join};
+use crate::flow::nlft::extrapolation::refinement;
+
+/// The seconds and bytes of a stage.
+#[derive(Clone, Copy)]
+pub struct StageCost {
+    pub seconds: f64,
+    pub memory: f64,
+}
+
+/// What a stage takes for each of its N nodes. The time is also proportional to log₂² N.
+struct Rate {
+    seconds: f64,
+    bytes: f64,
+}
+
+const LEVEL: Rate = Rate {
+    seconds: 1.8e-9,
+    bytes: 100.0,
+};
+const CERTIFICATE: Rate = Rate {
+    seconds: 2.8e-9,
+    bytes: 110.0,
+};
+/// Moving or combining whole kernels, for each node of level 0.
+const KERNEL: Rate = Rate {
+    seconds: 3e-10,
+    bytes: 50.0,
+};
+/// Sampling the datum, or recovering a whole field, for each node of the finest level.
+const DATUM: Rate = Rate {
+    seconds: 6e-10,
+    bytes: 50.0,
+};
+const FIELD: Rate = Rate {
+    seconds: 7e-9,
+    bytes: 140.0,
+};
+
+/// Making and storing the fields at one node.
+const STORED_NODE: StageCost = StageCost {
+    seconds: 2e-7,
+    memory: 70.0,
+};
+
+/// The core at one time, for each digit of the tolerance.
+const CORE_SECONDS_PER_DIGIT: f64 = 1e-4;
+
+/// A whole field's finest level has about this ξh, for the ξ at which k falls to the tolerance.
+const FIELD_TURN: f64 = 1.0;
+
+/// A level's error in the phase of r is about (a d² + b d⁴)(ξh)², with these a and b.
+const PHASE_ERROR: [f64; 2] = [0.03, 0.07];
+
+/// A taper has zeros only past this |asinh κ|, and then if w^1.3/ξ < 1.3 (|asinh κ| − 1.1). Past
+/// the second value no taper could be certified. Fitted to supports from 5 to 9000, with the
+/// default width w and 0.3 of it.
+const ZEROS_POSSIBLE: [f64; 2] = [2.55, 9.5];
+const ZERO_FREE_POWER: f64 = 1.3;
+const ZERO_FREE_SLOPE: f64 = 1.3;
+const ZERO_FREE_OFFSET: f64 = 1.1;
+
+impl Rate {
+    fn of(&self, nodes: f64) -> StageCost {
+        StageCost {
+            seconds: self.seconds * nodes * nodes.log2().powi(2),
+            memory: self.bytes * nodes,
+        }
+    }
+}
+
+/// Whether the datum is expected to hold no soliton or breather.
+pub fn expects_certificate(corner: &DiscretisedCorner) -> bool {
+    let scales = &corner.scales;
+    let size = corner.corner.asinh_kappa.abs();
+    let gentleness = scales.width.powf(ZERO_FREE_POWER) / (scales.left / 3.0).sqrt();
+    let is_gentle = gentleness >= ZERO_FREE_SLOPE * (size - ZERO_FREE_OFFSET);
+    match corner.corner.join {
+        Join::Spectral => true,
+        Join::Exponential => false,
+        Join::Taper(_) => size < ZEROS_POSSIBLE[0] || (is_gentle && size < ZEROS_POSSIBLE[1]),
+    }
+}
+
+/// How many forward levels the tolerance should need. With phase errors φ₁, φ₂, … on the levels
+/// after the first, n + 1 levels change the extrapolant by about φ₁⋯φₙ/n!.
+pub fn level_count(problem: &ScatteringProblem) -> usize {
+    if !problem.has_forward_transform() {
+        return 0;
+    }
+    let d2 = problem.corner.scales.amplitude_squared;
+    let first_turn = problem.accuracy.wavenumber * problem.spacing();
+    let first_phase = (PHASE_ERROR[0] * d2 + PHASE_ERROR[1] * d2 * d2) * first_turn.powi(2);
+    let mut error = NEXT_ORDER;
+    let is_enough = |&level: &usize| {
+        let finer = refinement(level) as f64 / refinement(0) as f64;
+        error *= first_phase / (finer * finer * level as f64);
+        error <= problem.accuracy.target()
+    };
+    (1..MOST_LEVELS)
+        .find(is_enough)
+        .map_or(MOST_LEVELS, |level| level + 1)
+}
+
+fn coarsest_nodes(problem: &ScatteringProblem) -> f64 {
+    problem.level_size(0) as f64
+}
+
+pub fn certificate(problem: &ScatteringProblem) -> StageCost {
+    CERTIFICATE.of(coarsest_nodes(problem))
+}
+
+pub fn level(problem: &ScatteringProblem, level: usize) -> StageCost {
+    LEVEL.of(problem.level_size(level) as f64)
+}
+
+/// Combining the levels.
+pub fn data(problem: &ScatteringProblem) -> StageCost {
+    let one = KERNEL.of(coarsest_nodes(problem));
+    let levels = level_count(problem) as f64;
+    StageCost {
+        seconds: one.seconds * levels,
+        memory: one.memory * (1.0 + 0.5 * levels),
+    }
+}
+
+/// The whole field at time t, of which `stored` nodes are kept.
+pub fn snapshot(problem: &ScatteringProblem, t: f64, stored: usize) -> StageCost {
+    let scales = &problem.corner.scales;
+    let [from, to] = scales.extent(t, t);
+    let band = scales.band(t, problem.accuracy.target());
+    let whole = match t == 1.0 && problem.has_forward_transform() {
+        true => DATUM.of(problem.level_size(1) as f64),
+        false => FIELD.of((to - from) * band / FIELD_TURN),
+    };
+    let moving = KERNEL.of(coarsest_nodes(problem));
+    StageCost {
+        seconds: whole.seconds + moving.seconds + STORED_NODE.seconds * stored as f64,
+        memory: whole.memory.max(moving.memory) + STORED_NODE.memory * stored as f64,
+    }
+}
+
+/// The core at `count` times.
+pub fn series(problem: &ScatteringProblem, count: usize) -> StageCost {
+    let moving = KERNEL.of(coarsest_nodes(problem));
+    let digits = -problem.accuracy.target().log10();
+    StageCost {
+        seconds: moving.seconds + CORE_SECONDS_PER_DIGIT * digits * count as f64,
+        memory: moving.memory,
+    }
+}

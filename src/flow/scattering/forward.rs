@@ -1,0 +1,219 @@
+//! From the datum at t = 1 to its reflection: a discrete transform at each of several spacings,
+//! extrapolated to zero.
+
+use std::f64::consts::{PI, TAU};
+
+use num_complex::Complex64;
+use serde::{Deserialize, Serialize};
+
+use crate::flow::fourier::Grid;
+use crate::flow::nlft::accuracy::{Accuracy, Refusal};
+use crate::flow::nlft::certificate::{circle_sizes, winding_number};
+use crate::flow::nlft::extrapolation::{extrapolate, refinement, weighted_sum};
+use crate::flow::nlft::kernel::{Kernel, Reflection};
+use crate::flow::nlft::samples::{STENCIL, Samples, WIDEST_TURN, tabulate};
+use crate::flow::nlft::transform::plans::{real_signal, real_spectrum, transform_size};
+use crate::flow::nlft::transform::{self, Polynomials};
+use crate::numeric::max_abs;
+
+/// No more levels than these are made. The last is ten times as fine as the first.
+pub const MOST_LEVELS: usize = 11;
+
+/// The kernel trails to the left of the datum, so its first period is this much longer.
+const FIRST_PERIOD: f64 = 1.1;
+
+/// The kernel must be faint on this part of its period, or the period is doubled. The very end is
+/// left out, as it is next to the start.
+const WATCHED_PART: [f64; 2] = [0.94, 0.97];
+
+/// The error of an extrapolated reflection is at most this share of its last change. Fitted: the
+/// next change is from 0.01 to 0.14 of it, for |asinh κ| up to 8 and changes below 0.2.
+pub const NEXT_ORDER: f64 = 0.25;
+
+/// The discrete transform at one spacing.
+#[derive(Serialize, Deserialize)]
+pub struct Level {
+    reflection: Reflection,
+    /// The largest |F| at the left end of its period.
+    pub tail: f64,
+}
+
+/// A datum whose θ is constant outside an interval, and 0 to the right of it.
+pub struct Datum<'a> {
+    /// θ at the first `n` nodes of a grid.
+    pub theta: Box<dyn Fn(Grid) -> Vec<f64> + 'a>,
+    pub extent: [f64; 2],
+    /// The spacing of level 0.
+    pub spacing: f64,
+}
+
+impl Datum<'_> {
+    /// The grid of a level. All levels have the same ends, so their modes are at the same ξ.
+    pub fn grid(&self, level: usize) -> Grid {
+        let cell = refinement(0) as f64 * self.spacing;
+        let length = FIRST_PERIOD * (self.extent[1] - self.extent[0]);
+        let cells = transform_size((length / cell) as usize + 2);
+        let last = (self.extent[1] / cell).ceil() as i64;
+        let coarse = Grid {
+            first: last - cells as i64,
+            n: cells,
+            ds: cell,
+        };
+        coarse.refined(refinement(level))
+    }
+
+    /// The Fourier modes of k on a grid.
+    fn modes(&self, grid: Grid) -> Vec<Complex64> {
+        // θ less its mean slope is periodic, and is differentiated in Fourier space.
+        let mut theta = (self.theta)(grid);
+        let rise = -theta[0];
+        for (node, theta) in theta.iter_mut().enumerate() {
+            *theta -= rise * node as f64 / grid.n as f64;
+        }
+        let mut modes = real_spectrum(&theta, grid.n);
+        drop(theta);
+        let scale = TAU / (grid.length() * grid.n as f64);
+        for (m, mode) in modes.iter_mut().enumerate() {
+            *mode *= Complex64::new(0.0, scale * m as f64);
+        }
+        modes[0].re = rise / grid.length();
+        modes
+    }
+
+    /// k from its modes, as far left as the datum goes.
+    fn samples(&self, grid: Grid, modes: Vec<Complex64>) -> Samples {
+        let mut values = real_signal(&modes, grid.n);
+        // The first node stands for the last, which is its periodic image.
+        values[1..].reverse();
+        let right = grid.s(grid.n);
+        values.truncate(((right - self.extent[0]) / grid.ds) as usize + 1);
+        Samples {
+            right,
+            spacing: grid.ds,
+            values,
+        }
+    }
+
+    /// Q = tan(hk/2) on the nodes of a level.
+    pub fn sequence(&self, level: usize) -> Vec<f64> {
+        let grid = self.grid(level);
+        sequence_of(&self.samples(grid, self.modes(grid)))
+    }
+
+    /// k on the first level that is fine enough to interpolate, and zero at both ends. Level 0
+    /// never is, as the tangent e^{iθ} has waves twice as short as those of k.
+    pub fn curvature(&self, accuracy: &Accuracy) -> Samples {
+        let mut level = 1;
+        loop {
+            let grid = self.grid(level);
+            let modes = self.modes(grid);
+            // For small waves, r is half the Fourier transform of k.
+            let is_faint = |m: usize| {
+                let faint = accuracy.faint_reflection(TAU * m as f64 / grid.length());
+                0.5 * grid.length() * modes[m].norm_sqr().sqrt() <= faint
+            };
+            let first_too_short = (WIDEST_TURN / TAU * grid.n as f64) as usize;
+            if level == MOST_LEVELS || (first_too_short..modes.len()).all(is_faint) {
+                let k = self.samples(grid, modes);
+                let margins = [STENCIL as f64 * grid.ds; 2];
+                return k.faded([k.left(), k.right], margins);
+            }
+            level += 1;
+        }
+    }
+
+    /// B/A of one level, shown to be free of zeros, in a period that holds its kernel's tail.
+    pub fn level(&self, level: usize, accuracy: &Accuracy) -> Result<Level, Refusal> {
+        let grid = self.grid(level);
+        let Polynomials { a, b } = transform::scatter(&self.sequence(level));
+        let mut is_certified = false;
+        for size in circle_sizes(grid.n) {
+            let (mut modes, a_values) =
+                rayon::join(|| real_spectrum(&b, size), || real_spectrum(&a, size));
+            if !is_certified {
+                match winding_number(&a, &a_values) {
+                    Some(0) => is_certified = true,
+                    Some(zeros) => return Err(Refusal::Zeros(zeros)),
+                    None => continue,
+                }
+            }
+            modes.iter_mut().zip(a_values).for_each(|(b, a)| *b /= a);
+            modes.pop();
+            let reflection = Reflection {
+                t: 1.0,
+                right: grid.s(grid.n),
+                period: size as f64 * grid.ds,
+                modes,
+            };
+            let reflection = reflection.trimmed(accuracy);
+            let tail = tail(&reflection);
+            if tail <= accuracy.faint_curvature() {
+                return Ok(Level { reflection, tail });
+            }
+        }
+        Err(Refusal::NearZero)
+    }
+}
+
+/// Q = tan(hk/2).
+pub fn sequence_of(k: &Samples) -> Vec<f64> {
+    tabulate(k.values.len(), |n| (0.5 * k.spacing * k.values[n]).tan())
+}
+
+/// The largest |F| at the left end of the period. Past that end it would wrap round to the right.
+fn tail(reflection: &Reflection) -> f64 {
+    let count = transform_size(2 * reflection.modes.len() + 2);
+    let [from, to] = WATCHED_PART.map(|share| (share * count as f64) as usize);
+    max_abs(reflection.samples(count).values[from..=to].iter().copied())
+}
+
+/// The reflection for h = 0, from those of levels 0, 1, …, and the relative error of k that it
+/// may cause.
+pub fn extrapolated(levels: &[Level], accuracy: &Accuracy) -> (Reflection, f64) {
+    let period = max_abs(levels.iter().map(|level| level.reflection.period));
+    let lengthen = |Level { reflection, .. }: &Level| {
+        let factor = (period / reflection.period).round() as usize;
+        reflection.clone().lengthened(factor)
+    };
+    let levels: Vec<Reflection> = levels.iter().map(lengthen).collect();
+    let finest = &levels[levels.len() - 1];
+    let sum = |weights: &[f64]| weighted_sum(weights, levels.iter().map(|level| &level.modes[..]));
+    let best = extrapolate(levels.len(), |weights| {
+        effect_on_curvature(&sum(weights), finest, accuracy)
+    });
+    let reflection = Reflection {
+        modes: sum(&best.weights),
+        ..*finest
+    };
+    (reflection.trimmed(accuracy), best.error)
+}
+
+/// The relative change of k that a change of the reflection may cause, at the worst time.
+///
+/// A wave's size and phase follow r's own. Strays are too small for that to matter, but all of a
+/// harmonic focuses at one time, and then adds up to (2/π)∫|r| dξ.
+fn effect_on_curvature(change: &[Complex64], reflection: &Reflection, accuracy: &Accuracy) -> f64 {
+    let size = |mode: &Complex64| mode.norm_sqr().sqrt();
+    let step = reflection.wavenumber(1);
+    let beyond_noise = |m: usize| {
+        let noise = accuracy.reflection_noise(m as f64 * step);
+        (size(&change[m]) - noise).max(0.0)
+    };
+    let least = accuracy.reflection.min(1.0);
+    let relative = |m: usize| beyond_noise(m) / size(&reflection.modes[m]).max(least);
+    let waves = max_abs((0..change.len().min(reflection.modes.len())).map(relative));
+    let first_stray = (reflection.stray_wavenumber(accuracy) / step) as usize;
+    let strays: f64 = (first_stray..change.len()).map(beyond_noise).sum();
+    NEXT_ORDER * waves + 2.0 / PI * strays * step / accuracy.curvature
+}
+
+/// The kernel of a whole reflection, at the time when it takes the least room: at t = 0 all its
+/// waves are at the origin, but by then any strays are far away.
+pub fn compact_kernel(reflection: &Reflection, accuracy: &Accuracy) -> Kernel {
+    let everywhere = [f64::NEG_INFINITY, f64::INFINITY];
+    let mut kernel = reflection.kernel(reflection.stray_wavenumber(accuracy), accuracy);
+    if !kernel.has_strays() {
+        kernel = kernel.at(0.0, accuracy);
+    }
+    kernel.cropped(everywhere, kernel.t)
+}

@@ -1,0 +1,185 @@
+//! What the stages of a case hand on, and what they write into its result.
+
+use serde::{Deserialize, Serialize};
+
+use crate::flow::corner::Measured;
+use crate::flow::fourier::Grid;
+use crate::flow::nlft::inverse::Recovered;
+use crate::flow::scattering::{ScatteringData, ScatteringProblem, fields};
+use crate::numeric::{Error, max_abs};
+use crate::schema::evolution::{
+    ENERGY, ENERGY_DRIFT, ERROR_ESTIMATE, K0, SECONDS, STEPS, T, attribute,
+};
+use crate::study::cases::CaseHost;
+use crate::study::solvers::corner_case::CornerCase;
+use crate::study::solvers::output;
+
+/// The attributes that only this solver writes.
+const ROUND_TRIP_ERROR: &str = "round_trip_error";
+const KERNEL_TAIL: &str = "kernel_tail";
+
+/// The value of the attribute `stepper`.
+const NO_STEPPER: &str = "none";
+
+/// What a snapshot or a part of the series measured. The conclusion puts them end to end.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Findings {
+    /// One for each snapshot.
+    energy: Vec<f64>,
+    /// One for each time of the series.
+    k0: Vec<f64>,
+    core_error: Vec<f64>,
+    error_estimate: Vec<f64>,
+    largest_error: f64,
+    largest_tail: f64,
+    most_nodes: usize,
+}
+
+impl Findings {
+    pub fn followed_by(mut self, later: Self) -> Self {
+        self.energy.extend(later.energy);
+        self.k0.extend(later.k0);
+        self.core_error.extend(later.core_error);
+        self.error_estimate.extend(later.error_estimate);
+        self.largest_error = max_abs([self.largest_error, later.largest_error]);
+        self.largest_tail = max_abs([self.largest_tail, later.largest_tail]);
+        self.most_nodes = self.most_nodes.max(later.most_nodes);
+        self
+    }
+}
+
+/// Writes one case's result.
+pub struct Recorder<'a> {
+    pub case: &'a CornerCase,
+    pub problem: &'a ScatteringProblem,
+}
+
+impl Recorder<'_> {
+    /// Emits the case's attributes, axes and definitions.
+    pub fn define(
+        &self,
+        solver: &str,
+        data: &ScatteringData,
+        round_trip: f64,
+        host: &mut CaseHost,
+    ) {
+        let mut entries = host.entries();
+        self.case.define(None, &mut entries);
+        entries.attribute(attribute::SOLVER, solver);
+        entries.attribute(attribute::PIN, false);
+        entries.attribute(attribute::STEPPER, NO_STEPPER);
+        entries.attribute(attribute::TOLERANCE, self.problem.accuracy.tolerance);
+        entries.attribute(ROUND_TRIP_ERROR, round_trip);
+        entries.attribute(KERNEL_TAIL, data.tail);
+        host.host.emit(entries);
+    }
+
+    /// Recovers and emits the snapshot `number`.
+    pub fn snapshot(
+        &self,
+        number: usize,
+        data: ScatteringData,
+        host: &mut CaseHost,
+    ) -> Result<Findings, Error> {
+        let t = self.case.times.all()[number];
+        let Recovered { k, error } = self.problem.curvature(&data, t)?;
+        let findings = Findings {
+            energy: vec![fields::energy(&k)],
+            largest_error: data.error + error,
+            largest_tail: fields::spectral_tail(&k),
+            most_nodes: data.nodes.max(k.values.len()),
+            ..Findings::default()
+        };
+        drop(data);
+
+        let core = self.case.core();
+        let points: Vec<f64> = core.points(t).collect();
+        let profile = core.profile(t, k.at(points.len(), |point| points[point]));
+        CornerCase::emit_core_profile(host, number, profile);
+
+        let whole = self.case.discretised.grid;
+        let stored = self.case.stored_nodes();
+        let grid = Grid {
+            first: whole.first + stored.start as i64,
+            n: stored.len() - 1,
+            ds: whole.ds,
+        };
+        output::emit_fields(host, number, &fields::fields(k, grid), 0..stored.len());
+        Ok(findings)
+    }
+
+    /// Measures the core at `times`.
+    pub fn series(&self, times: &[f64], data: &ScatteringData) -> Findings {
+        let core = self.case.core();
+        let points = |t| core.points(t).collect();
+        let origin = core.x.len() / 2;
+        let mut findings = Findings::default();
+        for (&t, Recovered { k, error }) in times
+            .iter()
+            .zip(self.problem.near_origin(data, times, points))
+        {
+            findings.k0.push(k[origin]);
+            findings.core_error.push(core.error(&core.profile(t, k)));
+            findings.error_estimate.push(data.error + error);
+        }
+        findings.largest_error = max_abs(findings.error_estimate.iter().copied());
+        findings
+    }
+
+    /// Emits the series at `times`, and the case's row of the table.
+    pub fn conclude(&self, times: &[f64], findings: Findings, seconds: f64, host: &mut CaseHost) {
+        // The energy needs the whole field, which only a snapshot has.
+        let mut energy = vec![f64::NAN; times.len()];
+        for (snapshot, measured) in self.case.times.all().iter().zip(&findings.energy) {
+            energy[times.partition_point(|t| t > snapshot)] = *measured;
+        }
+        let first = findings.energy[0];
+        let change = max_abs(findings.energy.iter().map(|energy| energy - first));
+
+        let mut entries = host.entries();
+        T.write(&mut entries, T, times.to_vec());
+        K0.write(&mut entries, T, findings.k0.clone());
+        self.case.write_exact_series(times, &mut entries);
+        ENERGY.write(&mut entries, T, energy);
+        CornerCase::write_core_error(&findings.core_error, &mut entries);
+        entries.attribute(attribute::LARGEST_WORKING_N, findings.most_nodes);
+        entries.attribute(attribute::LARGEST_TAIL, findings.largest_tail);
+        entries.group("");
+        let row = host.row;
+        let drift = change / first.max(f64::MIN_POSITIVE);
+        STEPS.write_at(&mut entries, row, 0_i64);
+        SECONDS.write_at(&mut entries, row, seconds);
+        ENERGY_DRIFT.write_at(&mut entries, row, drift);
+        ERROR_ESTIMATE.write_at(&mut entries, row, findings.largest_error);
+        host.host.emit(entries);
+
+        let measured = Measured {
+            t: times,
+            k0: &findings.k0,
+            core_error: &findings.core_error,
+            error_estimate: &findings.error_estimate,
+            outer_curvature: 0.0,
+        };
+        let mut warnings = self.warnings(findings.largest_error, drift);
+        warnings.extend(self.case.emit_reach(host, &measured, None));
+        host.emit_warnings(&warnings);
+    }
+
+    fn warnings(&self, error: f64, drift: f64) -> Vec<String> {
+        let accuracy = &self.problem.accuracy;
+        let mut warnings = Vec::new();
+        if let Err(refusal) = accuracy.accept(error) {
+            warnings.push(format!(
+                "{refusal}; use a larger `tolerance`, or `solver = \"steps\"`"
+            ));
+        }
+        // The energy is quadratic in k, so its relative error may be twice k's.
+        if accuracy.accept(0.5 * drift).is_err() {
+            warnings.push(format!(
+                "the energy drifted by {drift:.1e}, which is more than the tolerance allows; \
+                 compare with `solver = \"steps\"`"
+            ));
+        }
+        warnings
+    }
+}
