@@ -41,7 +41,8 @@ const SCRIPTS: &[ReadyMade] = &[
     },
 ];
 
-const FIND_PROGRAM: &str = r#"# The program is $CORNERFLOW, or the one built in the folder of submission, or the one on the path.
+const FIND_PROGRAM: &str = r#"
+# The program is $CORNERFLOW, or the one built in the folder of submission, or the one on the path.
 program=${CORNERFLOW:-$(PATH=target/release:$PATH command -v cornerflow)}
 if [ -z "$program" ]; then
     echo "cornerflow was not found; build it with scripts/run, or set CORNERFLOW to its path" >&2
@@ -80,9 +81,7 @@ impl ReadyMade {
 # The threads follow --cpus-per-task, and not a setting made for the login node.
 unset RAYON_NUM_THREADS
 
-{site}
-{FIND_PROGRAM}[[ ${{1:--}} == -* ]] && set -- {sweep} "$@"
-
+{site}{FIND_PROGRAM}[[ ${{1:--}} == -* ]] && set -- {sweep} "$@"
 {launch}
 "#
         )

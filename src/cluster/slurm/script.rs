@@ -6,7 +6,8 @@ pub fn quoted(word: &str) -> String {
 }
 
 /// Readies the environment for srun, and sets `$cpus`.
-const BEFORE_SRUN: &str = r#"# A job that was submitted from another job inherits that job's layout and launcher.
+const BEFORE_SRUN: &str = r#"
+# A job that was submitted from another job inherits that job's layout and launcher.
 unset "${!SLURM_CPU_BIND@}" "${!SLURM_STEP_@}" "${!SLURM_PTY_@}" "${!OMPI_COMM_WORLD_@}"
 unset SLURM_TRES_PER_TASK SRUN_CPUS_PER_TASK SLURM_EXACT
 unset PMIX_RANK PMI_RANK PMI_SIZE PMI_FD MPI_LOCALNRANKS PALS_RANKID
@@ -23,7 +24,8 @@ fi
 "#;
 
 /// Sets `$mpi` once the job's size is known.
-const CHOOSE_PLUGIN: &str = r#"# One rank needs no MPI. More need the plugin that suits the program's MPI library.
+const CHOOSE_PLUGIN: &str = r#"
+# One rank needs no MPI. More need the plugin that suits the program's MPI library.
 mpi=none
 if [ "${SLURM_TASKS_PER_NODE:-1}" != 1 ]; then
     mpi=$("$program" doctor | sed -n 's/^srun --mpi  *//p')
@@ -50,13 +52,13 @@ pub(super) fn site_lines(site: &str, hint: &str) -> String {
 /// The lines that start `$program` on every rank, with `arguments`, which are shell text.
 /// Without a plugin, the job chooses one.
 pub(super) fn launch_lines(plugin: Option<&str>, arguments: &str) -> String {
-    let mut lines = format!("{BEFORE_SRUN}\n");
+    let mut lines = String::from(BEFORE_SRUN);
     if plugin.is_none() {
-        lines += &format!("{CHOOSE_PLUGIN}\n");
+        lines += CHOOSE_PLUGIN;
     }
     let plugin = plugin.map_or("\"$mpi\"".into(), quoted);
     lines += &format!(
-        "# --export=ALL hands on what the site's lines set, even after sbatch --export=NONE.\n\
+        "\n# --export=ALL hands on what the site's lines set, even after sbatch --export=NONE.\n\
          exec srun --mpi={plugin} \"$cpus\" --export=ALL --kill-on-bad-exit=1 --input=0 \\\n    \
          \"$program\" {arguments}"
     );
@@ -87,7 +89,7 @@ impl Script {
         let input = self.input.strip_suffix('\n').unwrap_or(&self.input);
         let end = end_marker(input);
         format!(
-            "#!/bin/bash\n{directives}\n{site}\nprogram={program}\n\n\
+            "#!/bin/bash\n{directives}\n{site}\nprogram={program}\n\
              {launch} <<'{end}'\n{input}\n{end}\n"
         )
     }
