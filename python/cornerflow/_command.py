@@ -1,0 +1,136 @@
+"""Running the ``cornerflow`` command, and turning what it says into warnings and exceptions."""
+
+import os
+import re
+import signal
+import subprocess
+import sys
+import tempfile
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from importlib.metadata import files
+from pathlib import Path
+from typing import IO
+
+from ._errors import CornerflowError, CornerflowWarning, InputError, RunFailed, RunStopped
+from ._progress import ProgressDisplay
+
+PathLike = str | os.PathLike[str]
+
+EXCEPTION_OF_STATUS: dict[int, type[CornerflowError]] = {2: InputError, 75: RunStopped}
+
+# "TIMESTAMP LEVEL text"
+LOG_LINE = re.compile(r"\S+Z +(?P<level>INFO|WARN) (?P<text>.*)")
+# "progress SHARE text", which the command prints when CORNERFLOW_PROGRESS is set.
+PROGRESS_LINE = re.compile(r"progress (?P<share>[0-9.]+) (?P<text>.*)")
+
+
+def executable() -> Path:
+    """The command that was installed with this package, whatever is on the path."""
+    recorded = [Path(str(file.locate())) for file in files("cornerflow") or []]
+    # `pip install --target` records one place and uses another.
+    beside_the_package = Path(__file__).parent.parent / "bin" / "cornerflow"
+    for path in [*recorded, beside_the_package]:
+        if path.name == "cornerflow" and path.is_file():
+            return path
+    raise CornerflowError("the cornerflow command is missing; install the package again with pip")
+
+
+def flags(options: Mapping[str, object]) -> list[str]:
+    """Options as flags. None and False give none, and a list repeats its flag."""
+    words = []
+    for name, given in options.items():
+        flag = "--" + name.replace("_", "-")
+        for value in given if isinstance(given, list) else [given]:
+            if value is True:
+                words.append(flag)
+            elif value is not None and value is not False:
+                # With "=", a value that starts with "-" cannot pass for a flag.
+                words.append(f"{flag}={value}")
+    return words
+
+
+def one_or_many(names: str | Sequence[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
+
+
+@dataclass
+class Transcript:
+    """What the command printed."""
+
+    output: str = ""
+    warnings: list[str] = field(default_factory=list)
+    # The rest of standard error: an error's message, or a note.
+    remarks: list[str] = field(default_factory=list)
+
+    def listen(self, stream: IO[str], progress: ProgressDisplay | None) -> None:
+        """Sorts the lines of standard error until the command closes it."""
+        for line in stream:
+            if report := PROGRESS_LINE.match(line):
+                if progress:
+                    progress.show(float(report["share"]), report["text"])
+            elif logged := LOG_LINE.match(line):
+                if logged["level"] == "WARN":
+                    self.warnings.append(logged["text"])
+                elif progress:
+                    progress.log(logged["text"])
+            else:
+                self.remarks.append(line.rstrip())
+
+    def exception(self, status: int) -> CornerflowError:
+        failures = [line.strip() for line in self.output.splitlines() if "FAILED " in line]
+        lines = ["\n".join(self.remarks).removeprefix("error: "), *failures, *self.warnings]
+        if status < 0:
+            lines.append(f"cornerflow was killed ({signal.strsignal(-status)}); finished work is kept")
+        message = "\n".join(line for line in lines if line)
+        return EXCEPTION_OF_STATUS.get(status, RunFailed)(message)
+
+
+def call(arguments: Sequence[str], stdin: str = "", progress: ProgressDisplay | None = None) -> Transcript:
+    """Runs the command to its end, and raises the exception of any status but 0."""
+    environment = {name: value for name, value in os.environ.items() if name != "CORNERFLOW_PROGRESS"}
+    if progress and progress.is_live:
+        environment["CORNERFLOW_PROGRESS"] = "1"
+    transcript = Transcript()
+    # Files in place of two of the pipes, so that none can fill while another is being read.
+    with tempfile.TemporaryFile() as source, tempfile.TemporaryFile() as sink:
+        source.write(stdin.encode())
+        source.seek(0)
+        with subprocess.Popen(
+            [executable(), *arguments],
+            stdin=source,
+            stdout=sink,
+            stderr=subprocess.PIPE,
+            env=environment,
+            encoding="utf-8",
+            errors="replace",
+        ) as process:
+            assert process.stderr
+            try:
+                transcript.listen(process.stderr, progress)
+            except BaseException:
+                _stop(process)
+                raise
+        sink.seek(0)
+        transcript.output = sink.read().decode(errors="replace")
+    if process.returncode != 0:
+        raise transcript.exception(process.returncode)
+    for warning in transcript.warnings:
+        warnings.warn(warning, CornerflowWarning, stacklevel=3)
+    return transcript
+
+
+def _stop(process: "subprocess.Popen[str]") -> None:
+    """Lets the command save its state and end. A second Ctrl-C ends it at once."""
+    assert process.stderr
+    last_words = Transcript()
+    try:
+        process.send_signal(signal.SIGINT)
+        last_words.listen(process.stderr, None)
+        process.wait()
+    finally:
+        process.kill()
+        process.wait()
+    for warning in last_words.warnings:
+        print(warning, file=sys.stderr)

@@ -1,0 +1,61 @@
+"""The example notebook, the manual's examples, and progress, in a real Jupyter kernel."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+ROOT = Path(__file__).parents[2]
+PAGES = [page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))] if "```py\n" in page.read_text()]
+
+
+def blocks(page: Path, language: str) -> list[str]:
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+
+
+def execute(notebook: Any) -> list[dict[str, Any]]:
+    """Runs every cell, and returns all that the kernel displayed, updates included."""
+    displayed = []
+
+    class Recorder(NotebookClient):
+        def process_message(self, msg: dict[str, Any], cell: Any, cell_index: int) -> Any:
+            displayed.append(msg["content"].get("data", {}))
+            return super().process_message(msg, cell, cell_index)
+
+    # The kernel listens on files in the test's folder, and not on the network.
+    client = Recorder(notebook, timeout=600)
+    client.km = client.create_kernel_manager()
+    client.km.transport = "ipc"
+    client.km.ip = "kernel"
+    client.execute(cleanup_kc=True)
+    return displayed
+
+
+def test_the_example_goes_from_a_sweep_to_a_convergence_figure() -> None:
+    displayed = execute(nbformat.read(ROOT / "examples" / "convergence.ipynb", as_version=4))
+    assert sum("image/png" in data for data in displayed) >= 2
+    assert Path("convergence.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_a_long_run_shows_a_bar_that_advances() -> None:
+    cell = (
+        "import contextlib, cornerflow\n"
+        "endless = {'kind': 'evolve', 'kappa': 2, 'support': 200, 'dt': 1e-7, 't_end': 0.5}\n"
+        "with contextlib.suppress(cornerflow.RunStopped):\n"
+        "    cornerflow.run({'long': endless}, time_limit=4)"
+    )
+    displayed = execute(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(cell)]))
+    bars = "".join(data.get("text/html", "") for data in displayed)
+    shares = [float(share) for share in re.findall(r'<progress value="(.*?)"', bars)]
+    assert len(shares) >= 2
+    assert 0 <= shares[0] < shares[-1] < 1
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_examples_run_in_order(page: Path) -> None:
+    subprocess.run([sys.executable, "-c", "\n".join(blocks(page, "py"))], check=True)

@@ -1,0 +1,199 @@
+"""The installed package, as a program uses it. scripts/check-python runs these."""
+
+import csv
+import math
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+import xarray
+
+import cornerflow
+
+REFERENCE = Path(__file__).parents[2] / "tests" / "reference" / "admissible.csv"
+MAP = {"map": {"kind": "curve", "kappa": [0.5, 1, 2]}}
+# It outlasts any test unless it is stopped.
+ENDLESS = {"long": {"kind": "evolve", "kappa": 2, "support": 200, "dt": 1e-8, "t_end": 0.5}}
+
+
+def command(*arguments: str) -> subprocess.CompletedProcess[str]:
+    line = [sys.executable, "-m", "cornerflow", *arguments]
+    return subprocess.run(line, capture_output=True, text=True, check=False)
+
+
+def test_a_dict_runs_and_gives_the_exact_angles(capsys: pytest.CaptureFixture[str]) -> None:
+    result = cornerflow.run(MAP, output="map.h5")
+    assert isinstance(result, xarray.DataTree)
+    assert result["map"].integral_k.sel(kappa=1) == pytest.approx(math.pi / 2, abs=1e-13)
+    assert "3 points" in capsys.readouterr().out
+    assert cornerflow.open("map.h5").identical(result)
+    assert list(cornerflow.open("map.h5", group="map").kappa) == [0.5, 1, 2]
+
+
+def test_a_file_and_a_built_in_name_run_with_their_own_output_names() -> None:
+    Path("-my sweep.toml").write_text("[a]\nkind = 'curve'\nkappa = 1\n[b]\nkind = 'curve'\nkappa = 2\nmu = 0.5\n")
+    result = cornerflow.run(Path("-my sweep.toml"), only="b", set={"b.kappa": np.array([-3, 3]), "b.mu": None})
+    assert list(result.children) == ["b"]
+    assert result["b"].integral_k.values == pytest.approx([-2 * math.atan(3), 2 * math.atan(3)], abs=1e-13)
+    assert Path("-my sweep.h5").exists()
+    assert cornerflow.run("map", set={"map.asinh_kappa.count": 5})["map"].sizes == {"asinh_kappa": 5}
+    assert Path("map.h5").exists()
+
+
+def test_python_values_reach_the_sweep_whole_and_in_order() -> None:
+    name = 'κ "quoted" \\ #'
+    kappa = np.array([1 / 3, 1e-300, 1e300])
+    study = {"kind": "profile", "mu": {"from": 0, "to": 0.5, "count": np.int64(2)}, "kappa": (1, 2), "x": range(3)}
+    result = cornerflow.run({name: {"kind": "curve", "kappa": kappa, "dx": None}, "listed": study})
+    assert list(result[name].kappa) == list(kappa)
+    assert list(result["listed"].mu) == [0, 0, 0.5, 0.5]
+    assert list(result["listed/case_0003"].x) == [0, 1, 2]
+
+
+@pytest.mark.parametrize(
+    ("sweep", "words"),
+    [
+        ({"map": {"kind": "curve", "kapa": 1}}, r"^\[map\] `kapa`: unknown key; did you mean `kappa`"),
+        ({"map": {"kind": "curve", "kappa": math.nan}}, "finite"),
+        ({"map": {"kind": "curve", "kappa": 1j}}, r"\[map\] `kappa`: 1j cannot go in a sweep"),
+        ({"kind": "curve", "kappa": 1}, "give each study a name"),
+        ("quickstrat", "did you mean `quickstart`"),
+    ],
+)
+def test_bad_input_is_raised_and_writes_nothing(sweep: str, words: str) -> None:
+    with pytest.raises(cornerflow.InputError, match=words):
+        cornerflow.run(sweep)
+    assert os.listdir() == []
+
+
+def test_an_error_has_the_commands_own_words() -> None:
+    Path("bad.toml").write_text("[map]\nkind = 'curve'\nkappa = 1\nmu = 2\n")
+    with pytest.raises(cornerflow.InputError) as raised:
+        cornerflow.run("bad.toml")
+    assert command("run", "bad.toml").stderr == f"error: {raised.value}\n"
+
+
+def test_a_changed_sweep_is_refused_until_it_extends_or_overwrites() -> None:
+    first = cornerflow.run(MAP)
+    more = {**MAP, "more": {"kind": "curve", "kappa": 3}}
+    with pytest.raises(cornerflow.InputError, match="--extend"):
+        cornerflow.run(more)
+    assert list(cornerflow.run(more, extend=True).children) == ["map", "more"]
+    other = cornerflow.run({"map": {"kind": "curve", "kappa": 0}}, overwrite=True)
+    assert list(other["map"].u0) == [0]
+    # A tree that is still open keeps the values of its own run.
+    assert first["map"].integral_k[1] == pytest.approx(math.pi / 2)
+
+
+def test_a_dry_run_prints_its_estimate_and_writes_nothing(capsys: pytest.CaptureFixture[str]) -> None:
+    cornerflow.run(ENDLESS, dry_run=True)
+    assert "core-hours" in capsys.readouterr().out
+    assert os.listdir() == []
+
+
+def test_a_failed_case_is_raised_with_its_cause_and_the_rest_can_be_opened() -> None:
+    with pytest.raises(cornerflow.RunFailed, match="smaller `dx`"):
+        cornerflow.run({"map": {"kind": "curve", "method": "paper", "dx": 0.1, "asinh_kappa": [1, 50]}})
+    with pytest.warns(cornerflow.CornerflowWarning, match="failed"):
+        result = cornerflow.open("sweep.h5")
+    assert list(result["map"].u0.isnull()) == [False, True]
+
+
+def test_a_cases_warning_is_not_silenced_by_quiet(capsys: pytest.CaptureFixture[str]) -> None:
+    coarse = {"kind": "evolve", "kappa": 2, "support": 80, "method": "paper", "dt": 5e-3, "t_end": 0.9}
+    with pytest.warns(cornerflow.CornerflowWarning, match="`coarse` has warnings"):
+        cornerflow.run({"coarse": coarse}, quiet=True)
+    assert capsys.readouterr().out == ""
+
+
+def test_a_stopped_run_is_raised_and_can_be_opened_so_far() -> None:
+    with pytest.raises(cornerflow.RunStopped, match="time limit"):
+        cornerflow.run({**MAP, **ENDLESS}, only="long", time_limit=0.3)
+    with pytest.warns(cornerflow.CornerflowWarning, match="unfinished"):
+        result = cornerflow.open("sweep.h5")
+    assert list(result.children) == ["long"]
+
+
+@pytest.mark.parametrize("whole_group", [False, True])
+def test_ctrl_c_stops_cleanly_and_the_same_call_resumes_to_the_same_bits(whole_group: bool) -> None:
+    """A terminal signals Python and the command together, and other front ends only Python."""
+    sweep = {"map": {"kind": "curve", "mu": 0.5, "asinh_kappa": {"from": -3, "to": 3, "count": 1280}}}
+    program = (
+        "import signal, cornerflow; signal.signal(signal.SIGINT, signal.default_int_handler); "
+        f"cornerflow.run({sweep}, threads=1)"
+    )
+    with subprocess.Popen(
+        [sys.executable, "-c", program], stderr=subprocess.PIPE, text=True, start_new_session=True
+    ) as python:
+        journal = Path("sweep.h5.partial/journal")
+        while not (journal.exists() and journal.stat().st_size > 3000):
+            assert python.poll() is None
+            time.sleep(0.005)
+        (os.killpg if whole_group else os.kill)(python.pid, signal.SIGINT)
+        _, said = python.communicate(timeout=120)
+    assert "the same command continues it" in said
+    assert said.endswith("KeyboardInterrupt\n")
+    with pytest.raises(ProcessLookupError):
+        os.killpg(python.pid, 0)
+    assert '"state": "stopped"' in command("status", "--json", "sweep.h5").stdout
+    resumed = cornerflow.run(sweep)
+    assert resumed["map"].to_dataset().equals(cornerflow.run(sweep, "fresh.h5")["map"].to_dataset())
+
+
+def test_open_refuses_what_is_not_a_result() -> None:
+    Path("notes.h5").write_text("notes")
+    cornerflow.run(MAP)
+    for path, group, words in [("notes.h5", None, "not a"), ("none.h5", None, "none.h5"), ("sweep.h5", "mop", "mop")]:
+        with pytest.raises(cornerflow.InputError, match=words):
+            cornerflow.open(path, group)
+
+
+def test_every_kind_of_result_opens_as_one_tree() -> None:
+    result = cornerflow.run(
+        {
+            "basins": {"kind": "basin", "mu": [0, 0.1], "u0": [0.024], "du0": [-0.0175, -0.0174]},
+            "corner": {"kind": "evolve", "kappa": 1, "support": [20, 30], "t_end": 0.5},
+            "shape": {"kind": "shape", "ellipse": [1.2, 1.5], "t_end": 0.01},
+            "patch": {"kind": "patch", "ellipse": [1.2, 1.5], "t_end": 0.1},
+        }
+    )
+    assert result["basins/case_0000"].sign.values.tolist() == [[-1, 1]]
+    assert result["corner/case_0001"].k.dims == ("snapshot_t", "s")
+    for study in ["shape", "patch"]:
+        assert result[f"{study}/case_0001"].area.values == pytest.approx(1.5 * math.pi, rel=1e-5)
+
+
+def test_shoot_matches_the_reference() -> None:
+    with REFERENCE.open() as file:
+        row = next(row for row in csv.DictReader(file) if row["asinh_kappa"] == "50")
+    found = cornerflow.shoot(gap_to_pi=float(row["gap_to_pi"]))
+    assert found.u0.item() == pytest.approx(float(row["u0"]), rel=1e-11)
+    branches = cornerflow.shoot(u0=0.72)
+    assert branches.sizes == {"asinh_kappa": 7}
+    assert "12" in branches.attrs["note"]
+    assert cornerflow.shoot(u0=0.72, up_to=20).sizes["asinh_kappa"] > 7
+    assert cornerflow.shoot(u0=-0.72, du0=-1.16).du0.item() == pytest.approx(-1.1601860809647353, abs=2e-14)
+    with pytest.raises(cornerflow.InputError, match="exactly one"):
+        cornerflow.shoot()
+    with pytest.raises(cornerflow.InputError, match="-1 to 1"):
+        cornerflow.shoot(kappa=1, mu=2)
+
+
+def test_plot_returns_the_figures_that_it_drew(monkeypatch: pytest.MonkeyPatch) -> None:
+    result = cornerflow.run({**MAP, "other": {"kind": "curve", "kappa": [1, 2]}})
+    everything = cornerflow.plot("sweep.h5")
+    assert sorted(everything) == sorted(Path("sweep-figures").glob("*.png"))
+    assert everything[0].read_bytes().startswith(b"\x89PNG")
+    # A tree knows its file from any folder.
+    Path("elsewhere").mkdir()
+    monkeypatch.chdir("elsewhere")
+    [figure] = cornerflow.plot(result["other"], "paper", format="pdf", figure="spiral", xlim=(-1, 1), size=(600, 400))
+    assert figure == Path("paper/other-spiral.pdf")
+    assert figure.read_bytes().startswith(b"%PDF")
+    with pytest.raises(cornerflow.InputError, match="mop"):
+        cornerflow.plot(result, only="mop")
