@@ -82,3 +82,28 @@ use_python() {
 }
 
 need_python() { need python3-venv "load a Python module" python3 -c 'import ensurepip'; }
+
+# Makes the folder $scratch for a check that installs. Such a check shares the build folder, to save
+# compiling the dependencies again, so its end also puts the usual binary back.
+use_scratch() {
+    scratch=$(mktemp -d)
+    trap 'cd "$root"; rm -rf "$scratch"; build' EXIT
+    export CARGO_TARGET_DIR=$target
+}
+
+# commit_all FOLDER: makes it a git repository that holds all of its files.
+commit_all() {
+    git -C "$1" init --quiet
+    git -C "$1" add --force .
+    git -C "$1" -c user.name=test -c user.email=test@localhost commit --quiet -m "Sources"
+}
+
+# refuse_links PROGRAM PATTERN: fails if it links a library whose name matches.
+refuse_links() {
+    local libraries
+    libraries=$(ldd "$1")
+    if grep -E "$2" <<<"$libraries" >&2; then
+        echo "$1 should not link these" >&2
+        return 1
+    fi
+}
