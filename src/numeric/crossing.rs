@@ -1,8 +1,11 @@
-//! Whether a plane curve meets itself, by subdividing arcs that lie in capsules about their chords.
+//! Whether a plane curve meets itself, by halving arcs that lie in capsules about their chords.
 
 use std::f64::consts::PI;
 
 use num_complex::Complex64;
+
+/// An arc's capsule is widened by this share of its length, against the errors of z. Chosen.
+const CAPSULE_MARGIN: f64 = 1e-3;
 
 /// A curve z(s) with |z′| = 1 and |curvature| ≤ `max_curvature`.
 pub struct SmoothArc<Z> {
@@ -59,14 +62,16 @@ impl<Z: Fn(f64) -> Complex64> SmoothArc<Z> {
     fn radius(&self, arc: Arc) -> f64 {
         let length = arc.length();
         let slack = (length * length - (arc.z[1] - arc.z[0]).norm_sqr()).max(0.0);
-        (0.5 * slack.sqrt() + 1e-3 * length).min(self.max_curvature * length * length / 8.0)
+        (0.5 * slack.sqrt() + CAPSULE_MARGIN * length)
+            .min(self.max_curvature * length * length / 8.0)
     }
 
     fn within(&self, arc: Arc) -> bool {
-        !self.is_too_short_to_turn(arc.length()) && {
-            let [first, second] = self.halves(arc);
-            self.between(first, second) || self.within(first) || self.within(second)
+        if self.is_too_short_to_turn(arc.length()) {
+            return false;
         }
+        let [first, second] = self.halves(arc);
+        self.between(first, second) || self.within(first) || self.within(second)
     }
 
     /// Whether two arcs meet; `first` comes before `second`.
@@ -102,7 +107,8 @@ pub fn distance_to_chord(point: Complex64, [a, b]: [Complex64; 2]) -> f64 {
         .sqrt()
 }
 
-fn chord_distance(p: [Complex64; 2], q: [Complex64; 2]) -> f64 {
+/// The least distance between two chords.
+pub fn chord_distance(p: [Complex64; 2], q: [Complex64; 2]) -> f64 {
     let straddles = |[a, b]: [Complex64; 2], ends: [Complex64; 2]| {
         let [left, right] = ends.map(|end| ((end - a) * (b - a).conj()).im);
         left * right < 0.0

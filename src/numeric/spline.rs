@@ -4,7 +4,8 @@ use num_complex::Complex64;
 
 const DEGREE: usize = 7;
 const HALF: usize = DEGREE / 2;
-/// The data are repeated this far past each end. An end's influence falls by half a knot.
+/// The data are repeated this far past each end. An end's influence about halves at each knot, so
+/// it is far below rounding by then.
 const PADDING: usize = 96;
 
 pub struct Spline {
@@ -18,31 +19,30 @@ impl Spline {
     pub fn periodic(sites: &[f64], values: &[Complex64], period: f64) -> Self {
         let count = sites.len() as i64;
         let repeated = -(PADDING as i64)..count + PADDING as i64;
-        let at = |j: i64| j.rem_euclid(count) as usize;
-        let knots: Vec<f64> = repeated
-            .clone()
-            .map(|j| sites[at(j)] + j.div_euclid(count) as f64 * period)
-            .collect();
-        let data: Vec<Complex64> = repeated.map(|j| values[at(j)]).collect();
+        let wrapped = |j: i64| j.rem_euclid(count) as usize;
+        let knot = |j: i64| sites[wrapped(j)] + j.div_euclid(count) as f64 * period;
+        let knots: Vec<f64> = repeated.clone().map(knot).collect();
+        let data: Vec<Complex64> = repeated.map(|j| values[wrapped(j)]).collect();
         let mut spline = Self {
             coefficients: vec![Complex64::ZERO; knots.len()],
             knots,
         };
 
-        // The matrix is banded and totally positive, so elimination needs no pivoting.
+        // The matrix is banded and totally positive, so elimination needs no pivoting. Each row
+        // holds its band, with the diagonal at HALF.
         let spans = DEGREE..spline.knots.len() - DEGREE - 1;
-        let mut rows: Vec<_> = spans
-            .clone()
-            .map(|span| spline.basis(span, spline.knots[span], DEGREE))
-            .collect();
+        let band = |span: usize| spline.basis(span, spline.knots[span], DEGREE);
+        let mut rows: Vec<_> = spans.clone().map(band).collect();
         let mut right = data[spans].to_vec();
         for i in 0..rows.len() {
-            let (pivot, value) = (rows[i], right[i]);
+            let pivot_row = rows[i];
+            let pivot_value = right[i];
             for below in 1..=HALF.min(rows.len() - 1 - i) {
-                let factor = rows[i + below][HALF - below] / pivot[HALF];
-                (0..=HALF)
-                    .for_each(|j| rows[i + below][HALF - below + j] -= factor * pivot[HALF + j]);
-                right[i + below] -= factor * value;
+                let factor = rows[i + below][HALF - below] / pivot_row[HALF];
+                for j in 0..=HALF {
+                    rows[i + below][HALF - below + j] -= factor * pivot_row[HALF + j];
+                }
+                right[i + below] -= factor * pivot_value;
             }
         }
         for i in (0..rows.len()).rev() {
@@ -61,9 +61,11 @@ impl Spline {
         for level in 1..=degree {
             let mut carried = 0.0;
             for (i, value) in values[..level].iter_mut().enumerate() {
-                let (left, right) = (self.knots[span + i + 1 - level], self.knots[span + i + 1]);
+                let left = self.knots[span + i + 1 - level];
+                let right = self.knots[span + i + 1];
                 let share = *value / (right - left);
-                (*value, carried) = (carried + (right - x) * share, (x - left) * share);
+                *value = carried + (right - x) * share;
+                carried = (x - left) * share;
             }
             values[level] = carried;
         }
@@ -88,7 +90,8 @@ impl Spline {
     }
 
     pub fn slope(&self, x: f64) -> Complex64 {
-        let (span, c) = (self.span(x), &self.coefficients);
+        let span = self.span(x);
+        let c = &self.coefficients;
         let difference = |j: usize| {
             (c[j] - c[j - 1]) * (DEGREE as f64 / (self.knots[j + DEGREE] - self.knots[j]))
         };
@@ -125,7 +128,8 @@ mod tests {
                 ),
             ]
         };
-        let (coarse, fine) = (errors(24), errors(48));
+        let coarse = errors(24);
+        let fine = errors(48);
         let orders = [0, 1].map(|i| (coarse[i] / fine[i]).log2());
         assert!(
             (orders[0] - 8.0).abs() < 0.4 && (orders[1] - 7.0).abs() < 0.4,

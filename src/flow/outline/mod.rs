@@ -1,6 +1,23 @@
 //! A smooth closed curve from an ellipse or from a user's points.
+//!
+//! Points on a smooth curve are interpolated (`fit`). With a smoothing length they are a polygon,
+//! which is filtered (`low_pass`) or, where that leaves it too sharp, rounded (`rounding`).
+//! `faults` names what is wrong with points that give no curve.
 
+mod faults;
 mod fit;
+mod from_points;
+mod low_pass;
+mod polygon;
+mod proximity;
+mod rounding;
+mod series;
 mod shape;
 
+pub use from_points::{FittedOutline, SmoothingMethod, needs_rounding};
+pub use polygon::{Bounds, JUMP, NEGLIGIBLE, Polygon};
+pub use proximity::SideTree;
 pub use shape::Shape;
+
+#[cfg(test)]
+mod tests;

@@ -1,60 +1,65 @@
 //! A closed curve as a datum: its tangent angle against arc length.
 
-use super::fit::Outline;
-use crate::flow::fourier::{self, Angle, fast_size};
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use crate::numeric::spline::Spline;
+use super::polygon::Polygon;
+use super::series::FourierCurve;
+use crate::flow::fourier::geometry::{self, Enclosure};
+use crate::flow::fourier::{Angle, Grid, fast_size};
 use crate::numeric::{Error, max_abs};
 
+/// The samples in which a series' tangent angle is first sought: this many for each of its modes,
+/// within the two limits below. Chosen; more are taken until the angle is resolved.
+const SAMPLES_A_MODE: f64 = 16.0;
+const FEWEST_SAMPLES: usize = 1 << 10;
 const MOST_SAMPLES: usize = 1 << 19;
+
+/// A mode of θ below this is rounding: about ten units in the last place of an angle near 1.
+const ROUNDING_LEVEL: f64 = 2e-15;
+
+/// An angle is resolved when all its modes above rounding have this many samples to a period.
+const SAMPLES_A_PERIOD: usize = 8;
+
+/// The curve is measured on a grid this many times as fine as its angle's own, and on no fewer
+/// than [`FEWEST_SAMPLES`] points. The angle's grid already resolves it to rounding.
+const REFINEMENT: usize = 8;
 
 pub struct Shape {
     /// Resolved to rounding.
     pub angle: Angle,
     /// z at s = 0.
     pub origin: Complex64,
-    pub uncertainty: f64,
 }
 
 impl Shape {
     pub fn ellipse(aspect: f64) -> Result<Self, Error> {
-        Self::from_outline(&Outline::ellipse(aspect), "ellipse")
+        let too_thin = || Error::new("ellipse", "it is too thin to resolve; use a value nearer 1");
+        Self::from_series(&FourierCurve::ellipse(aspect)).ok_or_else(too_thin)
     }
 
-    pub fn through(points: &[Complex64], smoothing: Option<f64>) -> Result<Self, Error> {
-        Self::from_outline(&Outline::through(points, smoothing)?, "file")
-    }
-
-    fn from_outline(outline: &Outline, key: &'static str) -> Result<Self, Error> {
-        let (origin, uncertainty) = (
-            outline.modes.iter().map(|mode| mode.1).sum(),
-            outline.uncertainty,
-        );
-        let mut count = ((16.0 * max_abs(outline.modes.iter().map(|mode| mode.0))) as usize)
-            .next_power_of_two()
-            .max(1024);
+    /// None if the curve has a cusp, or detail too fine beside its length.
+    pub(super) fn from_series(curve: &FourierCurve) -> Option<Self> {
+        let wanted = (SAMPLES_A_MODE * curve.highest_mode()) as usize;
+        let mut count = wanted.next_power_of_two().max(FEWEST_SAMPLES);
         while count <= MOST_SAMPLES {
-            let angle = by_arc_length(outline, count);
-            let highest = angle
-                .modes
-                .iter()
-                .rposition(|mode| mode.norm_sqr().is_nan() || mode.norm() > 2e-15)
-                .unwrap_or(0);
-            if highest <= count / 8 {
-                return Ok(Self {
-                    angle: angle.resized(fast_size(2.0 * highest as f64 + 4.0)),
-                    origin,
-                    uncertainty,
-                });
+            let angle = curve.tangent_angle(count);
+            if highest_above_rounding(&angle) <= count / SAMPLES_A_PERIOD {
+                return Some(Self::from_angle(&angle, curve.start()));
             }
             count *= 4;
         }
-        let message =
-            "the curve has a cusp, or detail too fine beside its length; use a larger `smoothing`";
-        Err(Error::new(key, message))
+        None
+    }
+
+    /// Keeps the angle on the least grid that holds its modes above rounding.
+    pub(super) fn from_angle(angle: &Angle, origin: Complex64) -> Self {
+        let n = fast_size(2.0 * highest_above_rounding(angle) as f64 + 4.0);
+        Self {
+            angle: angle.resized(n),
+            origin,
+        }
     }
 
     pub fn length(&self) -> f64 {
@@ -64,36 +69,35 @@ impl Shape {
     pub fn turning_number(&self) -> i64 {
         (self.angle.turning / TAU).round() as i64
     }
+
+    /// Negative for a clockwise curve.
+    pub fn area(&self) -> f64 {
+        Enclosure::of(&self.angle.resized(self.fine_count())).area
+    }
+
+    /// The largest |k|.
+    pub fn max_curvature(&self) -> f64 {
+        max_abs(self.angle.values(1, 0, self.fine_count()))
+    }
+
+    /// A polygon that follows the curve closely.
+    pub fn sampled(&self) -> Polygon {
+        let n = self.fine_count();
+        let grid = Grid {
+            first: 0,
+            n,
+            ds: self.length() / n as f64,
+        };
+        let from_origin = geometry::positions(&self.angle, grid).into_iter().take(n);
+        Polygon::new(from_origin.map(|z| self.origin + z).collect())
+    }
+
+    fn fine_count(&self) -> usize {
+        (REFINEMENT * self.angle.n).max(FEWEST_SAMPLES)
+    }
 }
 
-/// θ = arg z′(p) and s = ∫|z′| at `count` values of p, interpolated to as many even values of s.
-fn by_arc_length(outline: &Outline, count: usize) -> Angle {
-    let mut slopes = vec![Complex64::ZERO; count];
-    for &(m, mode) in &outline.modes {
-        slopes[m.rem_euclid(count as f64) as usize] = Complex64::new(0.0, m) * mode;
-    }
-    fourier::to_values(&mut slopes);
-    let mut arc: Vec<Complex64> = slopes.iter().map(|slope| slope.norm().into()).collect();
-    let length = TAU * fourier::integrate(&mut arc, TAU, 0.0).re;
-    let s: Vec<f64> = (0..count)
-        .map(|j| length * j as f64 / count as f64 + (arc[j] - arc[0]).re)
-        .collect();
-
-    let mut theta = vec![slopes[0].arg()];
-    for j in 1..=count {
-        let angle = slopes[j % count].arg();
-        theta.push(angle + TAU * ((theta[j - 1] - angle) / TAU).round());
-    }
-    let turning = TAU * ((theta[count] - theta[0]) / TAU).round();
-    let periodic: Vec<Complex64> = (0..count)
-        .map(|j| (theta[j] - turning * s[j] / length).into())
-        .collect();
-    let spline = Spline::periodic(&s, &periodic, length);
-    let even = (0..count)
-        .map(|j| spline.at(length * j as f64 / count as f64).re)
-        .collect();
-    Angle {
-        turning,
-        ..Angle::from_values(even, 0, length, 0.0)
-    }
+fn highest_above_rounding(angle: &Angle) -> usize {
+    let matters = |mode: &Complex64| mode.norm_sqr().is_nan() || mode.norm() > ROUNDING_LEVEL;
+    angle.modes.iter().rposition(matters).unwrap_or(0)
 }

@@ -1,0 +1,297 @@
+//! Faults of a list of points that no smoothing should hide: a stray row, the order, the scale.
+//!
+//! The thresholds are chosen, to part these faults from the corners and noise of true outlines.
+
+use std::f64::consts::PI;
+use std::ops::Range;
+
+use num_complex::Complex64;
+
+use super::fit::{self, FEWEST_POINTS};
+use super::polygon::{JUMP, NEGLIGIBLE, Polygon, cross};
+use super::proximity::SideTree;
+use crate::numeric::max_abs;
+use crate::readable::significant;
+
+/// The longest step must be in this range, so that eighth powers of lengths stay finite.
+const SIZES: Range<f64> = 1e-30..1e30;
+
+/// The most rows in a run that are taken for strays.
+const MOST_STRAYS: usize = 3;
+
+/// Turns at a vertex: one that no sampled smooth curve makes, and one that goes back on itself.
+const SHARP_TURN: f64 = PI / 3.0;
+const REVERSAL: f64 = 5.0 * PI / 6.0;
+
+/// Fewer vertices than this are a polygon drawn by hand, whose order cannot be judged.
+const FEWEST_TO_JUDGE: usize = 10;
+
+/// A list zigzags if at least one vertex in this many turns sharply.
+const ZIGZAG: usize = 4;
+
+/// Shuffled points make steps of over this share of their extent, on average. Noise does not.
+const SHUFFLED_STEP: f64 = 0.1;
+
+/// A box this many times as wide as high, or as high as wide, suggests two units of length. Past
+/// the second ratio it does so even if the outline has corners too.
+const SUSPECT_ASPECT: f64 = 20.0;
+const ABSURD_ASPECT: f64 = 200.0;
+
+/// How many of the most kinked vertices are tried as the one that spoils a smooth curve.
+const SUSPECTS: usize = 3;
+
+const PUT_IN_ORDER: &str = "list the points in their order along the curve";
+
+/// A polygon under examination.
+pub struct Examination<'a> {
+    polygon: &'a Polygon,
+    /// A vertex, as the user knows it.
+    name: &'a dyn Fn(usize) -> String,
+    turns: Vec<f64>,
+    /// Some of the pairs of sides that meet.
+    crossings: Vec<[usize; 2]>,
+}
+
+/// What makes these three or more points no closed curve at all.
+pub fn degeneracy(polygon: &Polygon) -> Option<String> {
+    if !SIZES.contains(&max_abs(polygon.sides.iter().copied())) {
+        return Some("the outline's size is out of range; scale it to be near 1".into());
+    }
+    let offsets = || polygon.vertices.iter().map(|z| z - polygon.vertices[0]);
+    let farthest = offsets().max_by(|a, b| a.norm().total_cmp(&b.norm()))?;
+    let width = max_abs(offsets().map(|offset| cross(farthest, offset)));
+    (width <= NEGLIGIBLE * farthest.norm_sqr()).then(|| {
+        "all the points lie on one line; check that x and y have one scale, or name the columns \
+         that hold them with `columns`"
+            .into()
+    })
+}
+
+impl<'a> Examination<'a> {
+    pub fn new(polygon: &'a Polygon, name: &'a dyn Fn(usize) -> String) -> Self {
+        Self {
+            polygon,
+            name,
+            turns: polygon.turns(),
+            crossings: SideTree::new(polygon).crossings(polygon.len()),
+        }
+    }
+
+    pub fn is_simple(&self) -> bool {
+        self.crossings.is_empty()
+    }
+
+    /// A fault that no polygon has on purpose.
+    pub fn certain_fault(&self) -> Option<String> {
+        let disorder = || self.sorted().or_else(|| self.shuffled());
+        let stray = || {
+            self.excursions(1)
+                .find(|&vertex| self.is_plainly_stray(vertex))
+        };
+        let last_side = self.polygon.len() - 1;
+        let open = || self.gap().filter(|_| self.is_crossed(last_side));
+        disorder()
+            .filter(|_| !self.is_simple())
+            .or_else(|| stray().map(|vertex| self.stray(vertex)))
+            .or_else(|| open().map(|gap| format!("{gap}; add the points that close it")))
+    }
+
+    /// What is more likely a fault than meant, though a polygon could be so.
+    pub fn likely_fault(&self) -> Option<String> {
+        let needle = || {
+            self.excursions(MOST_STRAYS)
+                .next()
+                .map(|vertex| self.stray(vertex))
+        };
+        needle()
+            .or_else(|| self.sorted())
+            .or_else(|| self.fold())
+            .or_else(|| self.crossing_jump())
+    }
+
+    /// A fault of points that were meant to be smooth, shown by mending it.
+    pub fn mendable_fault(&self) -> Option<String> {
+        self.two_units().or_else(|| self.misplaced_point())
+    }
+
+    /// Says that the last point is far from the first, if it is.
+    pub fn gap(&self) -> Option<String> {
+        let (closing, others) = self.polygon.sides.split_last()?;
+        let longest = max_abs(others.iter().copied());
+        (*closing > JUMP * longest).then(|| {
+            format!(
+                "the outline is open: its last point is {} from its first, and no other step is \
+                 longer than {}",
+                significant(*closing, 4),
+                significant(longest, 4)
+            )
+        })
+    }
+
+    /// Says where the points take a long step that leaves their line by more than `turn`. A spline
+    /// would bridge it smoothly, with an arc that no point vouches for.
+    pub fn long_step(&self, turn: f64) -> Option<String> {
+        /// The line is taken over this many sides, so that one crowded pair cannot turn it.
+        const BASELINE: isize = 3;
+        let polygon = self.polygon;
+        let long = polygon.long_side();
+        let leaves_the_line = |&side: &usize| {
+            let vertex = |offset| polygon.vertices[polygon.shifted(side, offset)];
+            let step = polygon.side_vector(side);
+            let before = vertex(0) - vertex(-BASELINE);
+            let after = vertex(1 + BASELINE) - vertex(1);
+            let is_left = |line: Complex64| {
+                let spacing = line.norm() / BASELINE as f64;
+                step.norm() > JUMP * spacing && (step * line.conj()).arg().abs() > turn
+            };
+            step.norm() > long && (is_left(before) || is_left(after))
+        };
+        let side = (0..polygon.len()).find(leaves_the_line)?;
+        Some(format!(
+            "the points jump from {} to {}, and do not show how the curve runs between",
+            (self.name)(side),
+            (self.name)(polygon.shifted(side, 1))
+        ))
+    }
+
+    fn is_crossed(&self, side: usize) -> bool {
+        self.crossings.iter().any(|pair| pair.contains(&side))
+    }
+
+    fn zigzags(&self) -> bool {
+        let sharp = self.turns.iter().filter(|turn| turn.abs() > SHARP_TURN);
+        self.polygon.len() >= FEWEST_TO_JUDGE && ZIGZAG * sharp.count() >= self.polygon.len()
+    }
+
+    fn sorted(&self) -> Option<String> {
+        let is_sorted = |coordinate: fn(&Complex64) -> f64| {
+            let values = || self.polygon.vertices.iter().map(coordinate);
+            values().is_sorted() || values().rev().is_sorted()
+        };
+        let axis = match [is_sorted(|z| z.re), is_sorted(|z| z.im)] {
+            [true, _] => "x",
+            [_, true] => "y",
+            _ => return None,
+        };
+        // The rows of a filled mask turn sharply only at their ends, but the way back cuts them.
+        let is_cut_often = self.crossings.len() >= FEWEST_TO_JUDGE;
+        (self.zigzags() || is_cut_often).then(|| {
+            format!(
+                "the points are sorted by {axis}, so they jump from side to side; {PUT_IN_ORDER}"
+            )
+        })
+    }
+
+    fn shuffled(&self) -> Option<String> {
+        let count = self.polygon.len();
+        let mean_step = self.polygon.length / count as f64;
+        let has_long_steps = mean_step > SHUFFLED_STEP * self.polygon.bounds().diagonal();
+        (self.zigzags() && has_long_steps && 2 * self.crossings.len() >= count).then(|| {
+            format!("the points are out of order, and criss-cross the outline; {PUT_IN_ORDER}")
+        })
+    }
+
+    /// The first vertex of each excursion of up to `most` vertices.
+    fn excursions(&self, most: usize) -> impl Iterator<Item = usize> {
+        let polygon = self.polygon;
+        let long = polygon.long_side();
+        (0..polygon.len())
+            .filter(move |&vertex| polygon.sides[polygon.shifted(vertex, -1)] > long)
+            .filter(move |&vertex| (1..=most).any(|count| polygon.is_an_excursion(vertex, count)))
+    }
+
+    /// Whether the needle out to a vertex pierces the outline, or is longer than all the rest of it.
+    fn is_plainly_stray(&self, vertex: usize) -> bool {
+        let needle = self.polygon.sides[vertex];
+        let rest = self.polygon.length - 2.0 * needle;
+        let is_a_jump = needle > SHUFFLED_STEP * rest / PI;
+        needle > rest || (is_a_jump && self.is_crossed(vertex))
+    }
+
+    fn stray(&self, vertex: usize) -> String {
+        format!(
+            "{} lies far off the line of the points about it, so it is a stray row or out of \
+             order; delete it, or move it to its place",
+            (self.name)(vertex)
+        )
+    }
+
+    /// The list goes back on itself and then on again, in an outline that is otherwise calm.
+    fn fold(&self) -> Option<String> {
+        /// An outline with more reversals than this is noisy or jagged.
+        const MOST_REVERSALS: usize = 4;
+        let count = self.polygon.len();
+        let reverses = |vertex: usize| self.turns[vertex % count].abs() > REVERSAL;
+        let reversals = (0..count).filter(|&vertex| reverses(vertex)).count();
+        let is_calm = count >= FEWEST_POINTS && reversals <= MOST_REVERSALS && !self.zigzags();
+        let vertex = (0..count).find(|&j| is_calm && reverses(j) && reverses(j + 1))?;
+        Some(format!(
+            "the points go back on themselves between {} and {}, so they are out of order or \
+             traced twice; {PUT_IN_ORDER}, once each",
+            (self.name)(vertex),
+            (self.name)((vertex + 1) % count)
+        ))
+    }
+
+    /// A lone long step, with a sharp turn at an end, that cuts the outline.
+    fn crossing_jump(&self) -> Option<String> {
+        let polygon = self.polygon;
+        let is_a_jump = |&side: &usize| {
+            let [before, after] = [-1, 1].map(|offset| polygon.shifted(side, offset));
+            let neighbours = polygon.sides[before].max(polygon.sides[after]);
+            let turn = self.turns[side].abs().max(self.turns[after].abs());
+            polygon.sides[side] > JUMP * neighbours && turn > SHARP_TURN
+        };
+        let is_judged = polygon.len() >= FEWEST_POINTS && !self.zigzags();
+        let mut crossed = self.crossings.iter().flatten().copied();
+        let side = crossed.find(is_a_jump).filter(|_| is_judged)?;
+        Some(format!(
+            "the points jump across the outline from {} to {}, so they are out of order or \
+             several curves; {PUT_IN_ORDER}, with an empty line between curves",
+            (self.name)(side),
+            (self.name)(polygon.shifted(side, 1))
+        ))
+    }
+
+    fn two_units(&self) -> Option<String> {
+        let extent = self.polygon.bounds().extent();
+        let aspect = (extent.re / extent.im).max(extent.im / extent.re);
+        let is_smooth_when_square = || {
+            let squared = |z: &Complex64| Complex64::new(z.re / extent.re, z.im / extent.im);
+            is_smooth(&Polygon::new(
+                self.polygon.vertices.iter().map(squared).collect(),
+            ))
+        };
+        let is_suspect = aspect > SUSPECT_ASPECT && is_smooth_when_square();
+        (aspect > ABSURD_ASPECT || is_suspect).then(|| {
+            format!(
+                "x spans {} and y spans {}, so they seem to differ in scale; give both in one \
+                 unit, or give more points at the ends if the outline is truly so thin",
+                significant(extent.re, 3),
+                significant(extent.im, 3)
+            )
+        })
+    }
+
+    /// One point without which the rest lie on a smooth curve.
+    fn misplaced_point(&self) -> Option<String> {
+        let polygon = self.polygon;
+        let kink = |vertex: usize| {
+            let turn = |offset| self.turns[polygon.shifted(vertex, offset)];
+            (2.0 * turn(0) - turn(-1) - turn(1)).abs()
+        };
+        let mut vertices: Vec<usize> = (0..polygon.len()).collect();
+        vertices.sort_by(|&a, &b| kink(b).total_cmp(&kink(a)));
+        let mut suspects = vertices.into_iter().take(SUSPECTS);
+        let vertex = suspects.find(|&vertex| is_smooth(&polygon.without(vertex)))?;
+        Some(format!(
+            "{} is off the smooth curve through the other points, so it is a stray row or out of \
+             order; mend it, or delete it",
+            (self.name)(vertex)
+        ))
+    }
+}
+
+fn is_smooth(polygon: &Polygon) -> bool {
+    polygon.len() >= FEWEST_POINTS && fit::interpolate(polygon).is_ok()
+}

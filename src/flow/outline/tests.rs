@@ -1,0 +1,318 @@
+//! Smoothing is measured here by brute force, and not by the searches that it uses itself.
+
+use std::f64::consts::{PI, TAU};
+
+use num_complex::Complex64;
+use proptest::prelude::Rng;
+use proptest::test_runner::{RngAlgorithm, TestRng};
+
+use super::{FittedOutline, Polygon, SideTree, SmoothingMethod};
+use crate::flow::fourier::geometry::Enclosure;
+use crate::numeric::crossing::{chord_distance, distance_to_chord};
+use crate::numeric::max_abs;
+
+fn random(seed: u8) -> impl FnMut() -> f64 {
+    let mut source = TestRng::from_seed(RngAlgorithm::ChaCha, &[seed; 32]);
+    move || f64::from(source.next_u32()) / 2_f64.powi(32)
+}
+
+fn fit(points: &[Complex64], smoothing: Option<f64>) -> Result<FittedOutline, String> {
+    let place = |index: usize| format!("point {}", index + 1);
+    FittedOutline::new(points, smoothing, &place).map_err(|error| error.message)
+}
+
+fn crossings(polygon: &Polygon) -> Vec<[usize; 2]> {
+    let count = polygon.len();
+    let pairs = (0..count).flat_map(|a| (a + 2..count).map(move |b| [a, b]));
+    let meet = |&[a, b]: &[usize; 2]| {
+        b - a < count - 1 && chord_distance(polygon.ends(a), polygon.ends(b)) == 0.0
+    };
+    pairs.filter(meet).collect()
+}
+
+/// Reversing the stretch between two sides that cross shortens the polygon, so this ends.
+fn untangled(mut points: Vec<Complex64>) -> Vec<Complex64> {
+    while let Some(&[a, b]) = crossings(&Polygon::new(points.clone())).first() {
+        points[a + 1..=b].reverse();
+    }
+    points
+}
+
+fn farthest(points: &[Complex64], polygon: &Polygon) -> f64 {
+    let distance = |point: &Complex64| {
+        let sides = (0..polygon.len()).map(|side| distance_to_chord(*point, polygon.ends(side)));
+        sides.fold(f64::INFINITY, f64::min)
+    };
+    max_abs(points.iter().map(distance))
+}
+
+#[track_caller]
+fn assert_within_bounds(points: &[Complex64], wavelength: f64) -> FittedOutline {
+    let fitted = fit(points, Some(wavelength)).unwrap_or_else(|why| panic!("{why}\n{points:?}"));
+    let angle = &fitted.shape.angle;
+    let polygon = Polygon::new(points.into());
+    assert!(max_abs(angle.values(1, 0, 32 * angle.n)) * wavelength <= 4.0 * PI);
+    assert!(Enclosure::of(angle).gap < 1e-11 * angle.length);
+    assert_eq!(
+        fitted.shape.turning_number() as f64,
+        polygon.area().signum()
+    );
+
+    let curve = Polygon::new(fitted.shape.sampled().samples(2000));
+    let outward = farthest(&curve.vertices, &polygon);
+    let inward = farthest(&[points, &polygon.samples(300)].concat(), &curve);
+    let reported = fitted.smoothed.as_ref().unwrap().distance;
+    assert!(outward.max(inward) <= wavelength);
+    assert!((reported - outward.max(inward)).abs() < 0.1 * wavelength);
+    assert!((fitted.shape.origin - points[0]).norm() <= 1.5 * wavelength);
+    fitted
+}
+
+fn wedge(half_angle: f64) -> Vec<Complex64> {
+    vec![
+        0.0.into(),
+        Complex64::cis(-half_angle),
+        Complex64::cis(half_angle),
+    ]
+}
+
+fn comb(teeth: u32) -> Vec<Complex64> {
+    let tooth = |x: f64| [(x, 0.0), (x, 1.0), (x + 0.05, 1.0), (x + 0.05, 0.0)];
+    let top = (0..teeth).flat_map(|j| tooth(0.1 * f64::from(j)));
+    let back = [(0.1 * f64::from(teeth) - 0.05, -0.3), (0.0, -0.3)];
+    top.chain(back).map(|(x, y)| Complex64::new(x, y)).collect()
+}
+
+/// A strip that winds twice about the origin.
+fn spiral() -> Vec<Complex64> {
+    let edge = |j: u32, offset: f64| {
+        let turns = f64::from(j) / 20.0;
+        Complex64::from_polar(0.1 + 0.2 * turns + offset, TAU * turns)
+    };
+    let outward = (0..=40).map(|j| edge(j, 0.1));
+    outward
+        .chain((0..=40).rev().map(|j| edge(j, 0.0)))
+        .collect()
+}
+
+#[test]
+fn a_corner_of_any_angle_is_rounded_and_stays_simple() {
+    for half_angle in [1e-4, 0.01, 0.1, 0.4, 0.8, 1.5] {
+        for wavelength in [0.02, 0.2, 0.99] {
+            let curve = assert_within_bounds(&wedge(half_angle), wavelength)
+                .shape
+                .sampled();
+            assert!(
+                SideTree::new(&curve).is_simple(),
+                "{half_angle} {wavelength}"
+            );
+        }
+    }
+}
+
+#[test]
+fn combs_and_spirals_are_rounded_at_any_length() {
+    for points in [comb(8), spiral()] {
+        let length = Polygon::new(points.clone()).length;
+        for parts in [2.01, 4.0, 9.0, 20.0, 45.0, 100.0] {
+            assert_within_bounds(&points, length / parts);
+        }
+    }
+}
+
+fn round_random_polygons(seed: u8, count: usize) {
+    let mut next = random(seed);
+    let mut crossed = 0;
+    for _ in 0..count {
+        let corners = 3 + (next() * next() * 60.0) as usize;
+        let height = 0.02_f64.powf(next() * next());
+        let points = (0..corners).map(|_| Complex64::new(next(), height * next()));
+        let points = untangled(points.collect());
+        let wavelength = Polygon::new(points.clone()).length / (2.01 * 60_f64.powf(next()));
+        let curve = assert_within_bounds(&points, wavelength).shape.sampled();
+        crossed += usize::from(!SideTree::new(&curve).is_simple());
+    }
+    println!("{crossed} of {count} curves cross themselves");
+    assert!(4 * crossed < count);
+}
+
+#[test]
+fn random_simple_polygons_are_rounded_within_the_bounds() {
+    round_random_polygons(1, 60);
+}
+
+#[test]
+#[ignore = "half a minute"]
+fn many_random_simple_polygons_are_rounded_within_the_bounds() {
+    round_random_polygons(2, 1000);
+}
+
+#[test]
+fn smoothing_does_not_depend_on_the_unit_of_length() {
+    let blunt = wedge(0.55);
+    for (points, wavelength) in [(wedge(0.05), 0.25), (comb(3), 0.5), (blunt, 1.0)] {
+        let reference = fit(&points, Some(wavelength)).unwrap().shape;
+        let k = reference.angle.values(1, 0, 512);
+        for unit in [1e-20, 1e-6, 25.4, 1e9] {
+            let scaled: Vec<Complex64> = points.iter().map(|z| z * unit).collect();
+            let shape = fit(&scaled, Some(wavelength * unit)).unwrap().shape;
+            let theirs = shape.angle.values(1, 0, 512);
+            let differences = k.iter().zip(theirs).map(|(a, b)| a - b * unit);
+            assert!(max_abs(differences) * wavelength < 1e-9, "{unit}");
+            assert!((shape.origin / unit - reference.origin).norm() < 1e-11);
+        }
+    }
+}
+
+/// A wave of small height on a large circle, with a sharp spike to force the other method.
+#[test]
+fn both_methods_halve_a_wave_of_the_smoothing_length() {
+    let waves = 40.0;
+    let circle = |p: f64| Complex64::from_polar(1.0 + 1e-3 * (waves * p).cos(), p);
+    let plain: Vec<Complex64> = (0..2000)
+        .map(|j| circle(TAU * f64::from(j) / 2000.0))
+        .collect();
+    let mut spiked = plain.clone();
+    spiked.splice(..30, [1.4.into()]);
+    spiked.truncate(spiked.len() - 29);
+    for (points, method) in [
+        (plain, SmoothingMethod::Filter),
+        (spiked, SmoothingMethod::Rounding),
+    ] {
+        let fitted = fit(&points, Some(TAU / waves)).unwrap();
+        assert_eq!(fitted.smoothed.unwrap().method, method);
+        let curve = fitted.shape.sampled().vertices;
+        let radii: Vec<f64> = curve
+            .iter()
+            .filter(|z| z.re < -0.98)
+            .map(|z| z.norm())
+            .collect();
+        let least = radii.iter().copied().fold(f64::INFINITY, f64::min);
+        let kept = (max_abs(radii) - least) / 2e-3;
+        assert!((kept - 0.5).abs() < 0.08, "{method:?} keeps {kept}");
+    }
+}
+
+#[test]
+fn tangled_noise_and_a_crossed_tip_leave_no_loop() {
+    let mut next = random(3);
+    let mut noise = || 0.04 * Complex64::new(next() - 0.5, next() - 0.5);
+    let noisy = (0..3000).map(|j| Complex64::cis(TAU * f64::from(j) / 3000.0) + noise());
+    let crossed_tip = [
+        (1.0, -0.001),
+        (0.95, 0.004),
+        (0.0, 0.1),
+        (0.0, -0.1),
+        (0.95, -0.004),
+        (1.0, 0.001),
+    ];
+    let crossed_tip = crossed_tip.map(|(x, y)| Complex64::new(x, y));
+    for (points, wavelength) in [(noisy.collect::<Vec<_>>(), 0.5), (crossed_tip.into(), 0.2)] {
+        let curve = assert_within_bounds(&points, wavelength).shape.sampled();
+        assert!(SideTree::new(&curve).is_simple());
+    }
+}
+
+#[test]
+fn the_tree_finds_what_brute_force_finds() {
+    let mut next = random(4);
+    for count in [3, 4, 5, 16, 17, 100] {
+        let mut points = || {
+            (0..count)
+                .map(|_| Complex64::new(next(), next()))
+                .collect::<Vec<_>>()
+        };
+        let polygon = Polygon::new(points());
+        let tree = SideTree::new(&polygon);
+        let mut found = tree.crossings(usize::MAX);
+        found.sort();
+        assert_eq!(found, crossings(&polygon));
+        let others = points();
+        assert_eq!(tree.farthest(&others), farthest(&others, &polygon));
+    }
+}
+
+#[test]
+fn faults_of_the_list_are_named_and_never_sent_to_smoothing() {
+    let ellipse = |j: u32| {
+        let p = TAU * f64::from(j) / 120.0;
+        Complex64::new(1.5 * p.cos(), p.sin())
+    };
+    let changed = |change: &dyn Fn(&mut Vec<Complex64>)| {
+        let mut points: Vec<Complex64> = (0..120).map(ellipse).collect();
+        change(&mut points);
+        points
+    };
+    let mut next = random(5);
+    let mut shuffled = changed(&|_| ());
+    shuffled.sort_by_cached_key(|_| next().to_bits());
+    for (points, cause) in [
+        (
+            changed(&|points| points.insert(40, 0.25.into())),
+            "point 41 (0.25, 0) lies far",
+        ),
+        (
+            changed(&|points| points[70] = Complex64::new(999.0, 999.0)),
+            "point 71",
+        ),
+        (changed(&|points| points[70] *= 1.02), "point 71"),
+        (
+            changed(&|points| points[70..72].iter_mut().for_each(|z| *z *= 0.3)),
+            "point 71",
+        ),
+        (changed(&|points| points.swap(30, 31)), "out of order"),
+        (changed(&|points| points.swap(30, 80)), "out of order"),
+        (changed(&|points| points[20..70].reverse()), "out of order"),
+        (
+            changed(&|points| points[20..90].rotate_left(30)),
+            "out of order",
+        ),
+        (
+            changed(&|points| drop(points.splice(50..50, (44..50).map(ellipse)))),
+            "traced twice",
+        ),
+        (
+            changed(&|points| points.sort_by(|a, b| a.im.total_cmp(&b.im))),
+            "sorted by y",
+        ),
+        (shuffled, "out of order"),
+        (
+            changed(&|points| points.iter_mut().for_each(|z| z.re *= 1000.0)),
+            "scale",
+        ),
+        (
+            changed(&|points| points.iter_mut().for_each(|z| z.im *= 100.0)),
+            "scale",
+        ),
+        (
+            changed(&|points| points.iter_mut().for_each(|z| *z *= 1e200)),
+            "scale",
+        ),
+        (
+            changed(&|points| points.iter_mut().for_each(|z| *z *= 1e-200)),
+            "scale",
+        ),
+        (
+            changed(&|points| points.iter_mut().for_each(|z| z.im = z.re)),
+            "one line",
+        ),
+    ] {
+        let message = fit(&points, None).err().expect(cause);
+        assert!(
+            message.contains(cause) && !message.contains("smoothing"),
+            "{cause}: {message}"
+        );
+    }
+}
+
+#[test]
+fn a_straight_side_within_the_list_is_not_bridged_by_an_arc() {
+    let mut half_disc: Vec<Complex64> = (0..=60)
+        .map(|j| Complex64::cis(PI * f64::from(j) / 60.0))
+        .collect();
+    half_disc.rotate_left(30);
+    let message = fit(&half_disc, None).err().unwrap();
+    assert!(message.contains("jump from point 31"), "{message}");
+    let area = assert_within_bounds(&half_disc, 0.1).shape.area();
+    assert!((area - 0.5 * PI).abs() < 0.01);
+}
