@@ -1,27 +1,42 @@
 //! An outline as a case's initial curve: an ellipse, or a file of points.
 
 use std::collections::HashMap;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use num_complex::Complex64;
 
 use crate::command_error::Result;
-use crate::flow::outline::Shape;
-use crate::sweep::{Sweep, Table};
+use crate::flow::outline::{FittedOutline, Shape, SideTree, SmoothingMethod};
+use crate::readable::{self, count, significant};
+use crate::schema::outline::{POINT, POINTS_X, POINTS_Y, attribute};
+use crate::sweep::{Contour, PointFile, Sweep, Table};
 use crate::work::{Data, Entries};
 
-pub const OUTLINE_KEYS: &[&str] = &["file", "ellipse", "smoothing"];
+pub const OUTLINE_KEYS: &[&str] = &["file", "ellipse", "smoothing", "columns", "contour"];
 
 /// Those keys whose list is one value, and not an axis.
-pub const OUTLINE_LIST_KEYS: &[&str] = &[];
+pub const OUTLINE_LIST_KEYS: &[&str] = &["columns"];
+
+const ASPECTS: RangeInclusive<f64> = 0.05..=20.0;
+
+/// A curve has no area if it encloses less than this share of its length squared. A circle
+/// encloses 0.08, and a result's centroid is NaN below this too.
+const NO_AREA: f64 = 1e-6;
+
+/// A message lists this many of a file's curves.
+const CURVES_LISTED: usize = 4;
 
 /// A closed curve, and what it was made from.
 pub struct OutlineCurve {
     pub shape: Shape,
     /// `file` or `ellipse`.
     pub key: &'static str,
+    identity: String,
     points: Vec<Complex64>,
     attributes: Vec<(&'static str, Data)>,
+    notes: Vec<String>,
+    warnings: Vec<String>,
 }
 
 /// The outlines of one study. Each is fitted once, however many cases start from it.
@@ -32,87 +47,260 @@ impl Outlines {
     /// The outline of a table that holds one value of each key.
     pub fn read(&mut self, table: &Table, sweep: &Sweep) -> Result<Arc<OutlineCurve>> {
         let key = table.exactly_one(&["file", "ellipse"], "the curve")?;
-        table.only_with("smoothing", key == "file", "to a `file` of points")?;
-        let keys = format!("{:?}", [key, "smoothing"].map(|key| table.get(key)));
-        if !self.0.contains_key(&keys) {
-            self.0
-                .insert(keys.clone(), Arc::new(draw(table, sweep, key)?));
+        for of_a_file in ["smoothing", "columns", "contour"] {
+            table.only_with(of_a_file, key == "file", "to a `file` of points")?;
         }
-        Ok(self.0[&keys].clone())
+        let values = OUTLINE_KEYS.iter().map(|key| table.get(key));
+        let values = format!("{:?}", values.collect::<Vec<_>>());
+        if !self.0.contains_key(&values) {
+            let curve = match table.text("file")? {
+                Some(name) => OutlineCurve::of_file(table, name, sweep.point_file(table, name)?)?,
+                None => OutlineCurve::of_ellipse(table)?,
+            };
+            self.0.insert(values.clone(), Arc::new(curve));
+        }
+        Ok(self.0[&values].clone())
     }
 }
 
-fn draw(table: &Table, sweep: &Sweep, key: &'static str) -> Result<OutlineCurve> {
-    let Some(file) = table.text("file")? else {
-        let aspect = table.number_in("ellipse", 0.05..=20.0)?.unwrap_or(1.0);
-        let shape = Shape::ellipse(aspect).map_err(|error| table.refusal(error))?;
-        return Ok(OutlineCurve {
-            shape,
-            key,
-            points: Vec::new(),
-            attributes: vec![("ellipse", aspect.into())],
-        });
-    };
-    let (points, smoothing) = (sweep.points(file), table.number("smoothing")?);
-    let shape = Shape::through(points, smoothing)
-        .map_err(|error| table.error(error.parameter, format!("{file}: {error}")))?;
-    let quality = smoothing.map_or(
-        ("curvature_uncertainty", shape.uncertainty.into()),
-        |length| ("smoothing", length.into()),
-    );
-    Ok(OutlineCurve {
-        shape,
-        key,
-        points: points.into(),
-        attributes: vec![("file", file.into()), quality],
-    })
-}
-
 impl OutlineCurve {
+    fn of_ellipse(table: &Table) -> Result<Self> {
+        let aspect = table.number_in("ellipse", ASPECTS)?.unwrap_or(1.0);
+        Ok(Self {
+            shape: Shape::ellipse(aspect).map_err(|error| table.refusal(error))?,
+            key: "ellipse",
+            identity: format!("ellipse {aspect:?}"),
+            points: Vec::new(),
+            attributes: vec![(attribute::ELLIPSE, aspect.into())],
+            notes: Vec::new(),
+            warnings: Vec::new(),
+        })
+    }
+
+    fn of_file(table: &Table, name: &str, file: &PointFile) -> Result<Self> {
+        let number = contour_number(table, name, file)?;
+        let contour = &file.contours[number - 1];
+        let title = match file.contours.len() {
+            1 => name.to_owned(),
+            all => format!("{name}, contour {number} of {all}"),
+        };
+        let smoothing = table.number("smoothing")?;
+        let fitted = fit(table, &title, contour, smoothing)?;
+        let points = contour.trace.points.clone();
+        let checksum = crc32fast::hash(bytemuck::cast_slice(&points));
+        let skipped = file.skipped_rows + contour.dropped;
+        let length = fitted.shape.length();
+        let area = fitted.shape.area();
+        let has_no_area = area.abs() <= NO_AREA * length * length;
+        let k_max = fitted.shape.max_curvature();
+
+        let mut attributes = vec![
+            (attribute::FILE, name.into()),
+            (attribute::CONTOUR, number.into()),
+            (attribute::COLUMNS, file.columns.as_str().into()),
+            (attribute::POINTS_TAKEN, points.len().into()),
+            (attribute::ROWS_SKIPPED, skipped.into()),
+            (attribute::INITIAL_AREA, area.into()),
+            (attribute::INITIAL_K_MAX, k_max.into()),
+        ];
+        let mut details = vec![format!(
+            "length {}, area {}, turning number {}, max |k| {}",
+            significant(length, 6),
+            significant(if has_no_area { 0.0 } else { area }, 6),
+            fitted.shape.turning_number(),
+            significant(k_max, 4)
+        )];
+        if let Some(uncertainty) = fitted.uncertainty {
+            attributes.push((attribute::CURVATURE_UNCERTAINTY, uncertainty.into()));
+        }
+        if let Some((wavelength, smoothed)) = smoothing.zip(fitted.smoothed.as_ref()) {
+            let method = match smoothed.method {
+                SmoothingMethod::Filter => "filter",
+                SmoothingMethod::Rounding => "rounding",
+            };
+            attributes.extend([
+                (attribute::SMOOTHING, wavelength.into()),
+                (attribute::SMOOTHING_METHOD, method.into()),
+                (attribute::SMOOTHING_DISTANCE, smoothed.distance.into()),
+            ]);
+            details.push(format!(
+                "smoothing = {} moved the curve by up to {}",
+                readable::number(wavelength),
+                significant(smoothed.distance, 3)
+            ));
+        }
+        let stray = stray_row(contour).map(|row| format!("{row}, so it is left out as a stray"));
+        let assumed = file
+            .notes
+            .iter()
+            .chain(&contour.notes)
+            .chain(&stray)
+            .chain(&fitted.notes);
+        details.extend(assumed.map(|note| format!("note: {note}")));
+        let mut notes = vec![format!(
+            "{title}: {} taken from {}, {} skipped",
+            count(points.len(), "point"),
+            file.columns,
+            count(skipped, "row")
+        )];
+        notes.extend(details.iter().map(|detail| format!("  {detail}")));
+        attributes.push((attribute::OUTLINE_NOTES, notes.join("\n").as_str().into()));
+
+        let no_area = has_no_area.then(|| "the curve encloses no area".to_owned());
+        let crossing = crossing(&fitted);
+        let doubts = file
+            .warnings
+            .iter()
+            .chain(&fitted.warnings)
+            .chain(&crossing)
+            .chain(&no_area);
+        Ok(Self {
+            warnings: doubts.map(|doubt| format!("{title}: {doubt}")).collect(),
+            shape: fitted.shape,
+            key: "file",
+            identity: format!("{name:?} {checksum:08x}, contour {number}, smoothing {smoothing:?}"),
+            points,
+            attributes,
+            notes,
+        })
+    }
+
     /// All that the curve depends on. Outlines with equal identities are equal.
     pub fn identity(&self) -> String {
-        let checksum = crc32fast::hash(bytemuck::cast_slice(&self.points));
-        format!(
-            "{:?}, {} points {checksum:08x}",
-            self.attributes,
-            self.points.len()
-        )
+        self.identity.clone()
     }
 
     /// What was read, as lines for the dry run.
     pub fn notes(&self) -> Vec<String> {
-        Vec::new()
+        self.notes.clone()
     }
 
     /// What is doubtful about the curve. The solver adds these to the case's own warnings.
     pub fn warnings(&self) -> Vec<String> {
-        Vec::new()
+        self.warnings.clone()
     }
 
     /// Adds the curve's attributes and datasets to its case's group.
     pub fn describe(&self, entries: &mut Entries) {
-        let Self {
-            shape,
-            points,
-            attributes,
-            ..
-        } = self;
-        attributes
-            .iter()
-            .for_each(|(name, value)| entries.attribute(name, value.clone()));
-        entries.attribute("length", shape.length());
-        entries.attribute("turning_number", shape.turning_number());
-        if !points.is_empty() {
-            let (x, y): (Vec<f64>, Vec<f64>) =
-                points.iter().map(|point| (point.re, point.im)).unzip();
-            entries.column(
-                "point",
-                "the point's number in the file",
-                "point",
-                Data::Integers((0..x.len() as i64).collect()),
-            );
-            entries.column("points_x", "x of the points, as read", "point", x);
-            entries.column("points_y", "y of the points, as read", "point", y);
+        for (name, value) in &self.attributes {
+            entries.attribute(name, value.clone());
+        }
+        entries.attribute(attribute::LENGTH, self.shape.length());
+        entries.attribute(attribute::TURNING_NUMBER, self.shape.turning_number());
+        if !self.points.is_empty() {
+            let numbers = (0..self.points.len() as i64).collect();
+            let (x, y): (Vec<f64>, Vec<f64>) = self.points.iter().map(|z| (z.re, z.im)).unzip();
+            POINT.write(entries, POINT, Data::Integers(numbers));
+            POINTS_X.write(entries, POINT, x);
+            POINTS_Y.write(entries, POINT, y);
         }
     }
 }
+
+/// Which of the file's curves the table means, from 1.
+fn contour_number(table: &Table, name: &str, file: &PointFile) -> Result<usize> {
+    let all = file.contours.len();
+    let number = table.number("contour")?;
+    match number {
+        None if all == 1 => Ok(1),
+        None => {
+            let message = format!(
+                "{name} holds {all} curves (contours): {}; choose one with `contour`, as in \
+                 contour = {}, or several with a list. If they are parts of one curve, delete \
+                 what parts them",
+                inventory(file),
+                largest(file)
+            );
+            Err(table.error("file", message))
+        }
+        Some(number) if number.fract() == 0.0 && (1.0..=all as f64).contains(&number) => {
+            Ok(number as usize)
+        }
+        Some(_) => {
+            let curves = count(all, "curve");
+            let message = format!("{name} holds {curves}; use a whole number from 1 to {all}");
+            Err(table.error("contour", message))
+        }
+    }
+}
+
+/// The number of the first curve with the most points.
+fn largest(file: &PointFile) -> usize {
+    let numbers = (1..=file.contours.len()).rev();
+    numbers
+        .max_by_key(|number| file.contours[number - 1].trace.len())
+        .unwrap_or(1)
+}
+
+/// The first few curves of a file, and its largest.
+fn inventory(file: &PointFile) -> String {
+    let is_listed = |&number: &usize| number <= CURVES_LISTED;
+    let mut numbers: Vec<usize> = (1..=file.contours.len()).filter(is_listed).collect();
+    numbers.extend(Some(largest(file)).filter(|number| !is_listed(number)));
+    let entry = |number: usize| {
+        let trace = &file.contours[number - 1].trace;
+        let points = count(trace.len(), "point");
+        match trace.lines[0] {
+            first if first == trace.lines[trace.len() - 1] => format!("{number} has {points}"),
+            first => format!("{number} has {points} from line {first}"),
+        }
+    };
+    Vec::from_iter(numbers.into_iter().map(entry)).join(", ")
+}
+
+fn stray_row(contour: &Contour) -> Option<String> {
+    let (line, point) = contour.stray?;
+    let [x, y] = [point.re, point.im].map(readable::number);
+    Some(format!(
+        "line {line} ({x}, {y}) lies far off the curve through the other points"
+    ))
+}
+
+/// A stray row stays out only if the other points prove it one, by lying on a smooth curve. A
+/// polygon that is to be smoothed could have such a tip.
+fn fit(
+    table: &Table,
+    title: &str,
+    contour: &Contour,
+    smoothing: Option<f64>,
+) -> Result<FittedOutline> {
+    let place = |index| contour.trace.place(index);
+    let fitted = FittedOutline::new(&contour.trace.points, smoothing, &place);
+    let is_unproven = smoothing.is_some() || fitted.is_err();
+    if let Some(row) = stray_row(contour).filter(|_| is_unproven) {
+        let message = format!(
+            "{title}: {row}, so it is a stray row; delete it, or if it is truly a tip of the \
+             outline, make it both the first row and the last"
+        );
+        return Err(table.error("file", message));
+    }
+    fitted.map_err(|error| table.error(error.parameter, format!("{title}: {error}")))
+}
+
+/// Says where the curve crosses itself, if it does.
+fn crossing(fitted: &FittedOutline) -> Option<String> {
+    let curve = fitted.shape.sampled();
+    let [side, _] = *SideTree::new(&curve).crossings(1).first()?;
+    // Four digits of the curve's size are enough to find the place.
+    let unit = 10_f64.powf(curve.length.log10().floor() - 4.0);
+    let place = curve.vertices[side];
+    let [x, y] =
+        [place.re, place.im].map(|value| significant((value / unit).round() * unit + 0.0, 12));
+    let remedy = match fitted
+        .smoothed
+        .as_ref()
+        .is_some_and(|smoothed| smoothed.was_simple)
+    {
+        true => {
+            "its points do not, but its rounded parts overlap; a smaller `smoothing` keeps \
+                 them apart"
+        }
+        false => "if that is not meant, check the order of the points",
+    };
+    Some(format!(
+        "the curve crosses itself near ({x}, {y}); {remedy}"
+    ))
+}
+
+#[cfg(test)]
+mod tests;

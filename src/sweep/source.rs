@@ -1,19 +1,26 @@
 //! A sweep with everything that it reads, so that it can be sent to ranks, frozen and compared.
 
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
-use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
 use super::built_in::{BUILT_IN, built_in};
 use super::document::{self, Places};
-use super::table::{Table, Value};
-use super::{points, text};
+use super::inputs::fingerprint;
+use super::points::{self, Column, PointFile};
+use super::table::Table;
+use super::{edits, text};
 use crate::command_error::{CommandError, Result, suggestion};
 
+/// In bytes. Each rank and each result holds a copy of these files.
 const LARGEST_SWEEP: u64 = 4_000_000;
 const LARGEST_INPUT: u64 = 32_000_000;
+
+/// A frozen sweep ends with this comment, which holds its files of points.
+const INPUTS: &str = "\n# cornerflow inputs: ";
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Source {
@@ -25,16 +32,17 @@ pub struct Source {
     pub inputs: BTreeMap<String, String>,
 }
 
+/// A file's name, and the columns that it is read by.
+type PointFileKey = (String, Option<[Column; 2]>);
+
 pub struct Sweep {
     pub source: Source,
     pub tables: Vec<Table>,
     /// The files that were read.
     pub paths: Vec<PathBuf>,
-    points: BTreeMap<String, Vec<Complex64>>,
+    point_files: BTreeMap<PointFileKey, PointFile>,
+    settings: OnceLock<String>,
 }
-
-/// A frozen sweep ends with this comment, which holds its files of points.
-const INPUTS: &str = "\n# cornerflow inputs: ";
 
 impl Source {
     /// One text that `cornerflow run -` reads back with no other file.
@@ -46,38 +54,36 @@ impl Source {
     }
 }
 
+/// The sweep and the files of points in a text, which may be frozen.
+fn unfrozen(text: &str) -> (&str, BTreeMap<String, String>) {
+    let parts = text.rsplit_once(INPUTS);
+    let unpacked = parts.and_then(|(sweep, json)| Some((sweep, serde_json::from_str(json).ok()?)));
+    unpacked.unwrap_or((text, BTreeMap::new()))
+}
+
 impl Sweep {
     /// A file, or else the built-in sweep of that name; "-" is standard input.
     pub fn load(path: &Path, sets: &[String], only: &[String]) -> Result<Self> {
         let name = path.display().to_string();
-        let (text, paths) = match built_in(&name).filter(|_| !path.is_file()) {
-            Some(text) => (text.into(), Vec::new()),
-            None if name == "-" => {
-                let text = text::read_from(std::io::stdin(), LARGEST_SWEEP);
-                (
-                    text.map_err(|why| CommandError::at("standard input", why))?,
-                    Vec::new(),
-                )
-            }
+        let mut own_path = None;
+        let text = match built_in(&name).filter(|_| !path.is_file()) {
+            Some(text) => text.into(),
+            None if name == "-" => text::read_from(std::io::stdin(), LARGEST_SWEEP)
+                .map_err(|why| CommandError::at("standard input", why))?,
             None if path.symlink_metadata().is_err() => {
-                let hint = suggestion(&name, BUILT_IN.iter().map(|sweep| sweep.0));
-                return Err(CommandError::at(
-                    name,
-                    format!("there is no such file, and no such built-in sweep; {hint}"),
-                ));
+                let hint = suggestion(&name, BUILT_IN.iter().map(|(name, _)| *name));
+                let message = format!("there is no such file, and no such built-in sweep; {hint}");
+                return Err(CommandError::at(name, message));
             }
-            None => (
-                text::read(path, LARGEST_SWEEP).map_err(|why| CommandError::at(&name, why))?,
-                vec![path.into()],
-            ),
+            None => {
+                own_path = Some(path.into());
+                text::read(path, LARGEST_SWEEP).map_err(|why| CommandError::at(&name, why))?
+            }
         };
-        let thawed = text
-            .rsplit_once(INPUTS)
-            .and_then(|(text, json)| Some((text, serde_json::from_str(json).ok()?)));
-        let (text, inputs) = thawed.unwrap_or((&text, BTreeMap::new()));
-        let (text, places) = document::edited(text, &name, sets, only)?;
+        let (text, inputs) = unfrozen(&text);
+        let (text, places) = edits::edited(text, &name, sets, only)?;
         let mut sweep = Self::parse(Source { name, text, inputs }, &places, path.parent())?;
-        sweep.paths.extend(paths);
+        sweep.paths.extend(own_path);
         Ok(sweep)
     }
 
@@ -87,55 +93,63 @@ impl Sweep {
 
     fn parse(mut source: Source, places: &Places, folder: Option<&Path>) -> Result<Self> {
         let tables = document::tables(&source.text, &source.name, places)?;
-        let (mut points, mut paths) = (BTreeMap::new(), Vec::new());
-        for (table, name) in tables
-            .iter()
-            .flat_map(|table| files(table).map(move |name| (table, name)))
-        {
-            let path = folder.unwrap_or(Path::new("")).join(name);
-            if !source.inputs.contains_key(name) {
-                let text = text::read(&path, LARGEST_INPUT);
-                let text =
-                    text.map_err(|why| table.error("file", format!("{} {why}", path.display())))?;
-                source.inputs.insert(name.into(), text);
-                paths.push(path.clone());
-            }
-            let complain =
-                |(line, why)| table.error("file", format!("{}:{line}: {why}", path.display()));
-            if !points.contains_key(name) {
-                points.insert(
-                    name.to_owned(),
-                    points::parse(&source.inputs[name]).map_err(complain)?,
-                );
+        let mut point_files = BTreeMap::new();
+        let mut paths = Vec::new();
+        for table in &tables {
+            for name in table.files() {
+                let path = folder.unwrap_or(Path::new("")).join(name);
+                if !source.inputs.contains_key(name) {
+                    let text = text::read(&path, LARGEST_INPUT)
+                        .map_err(|why| table.error("file", format!("{} {why}", path.display())))?;
+                    source.inputs.insert(name.into(), text);
+                    paths.push(path.clone());
+                }
+                let columns = table.columns()?;
+                if let Entry::Vacant(slot) = point_files.entry((name.into(), columns.clone())) {
+                    let read = points::parse(&source.inputs[name], columns.as_ref());
+                    slot.insert(read.map_err(|complaint| {
+                        let place = format!("{}:{}", path.display(), complaint.line);
+                        table.error(complaint.key, format!("{place}: {}", complaint.message))
+                    })?);
+                }
             }
         }
         Ok(Self {
             source,
             tables,
             paths,
-            points,
+            point_files,
+            settings: OnceLock::new(),
         })
     }
 
-    /// The points of a file that one of the tables names.
-    pub fn points(&self, name: &str) -> &[Complex64] {
-        &self.points[name]
+    /// A file of points that `table` names, as that table reads it.
+    pub fn point_file(&self, table: &Table, name: &str) -> Result<&PointFile> {
+        let found = self.point_files.get(&(name.into(), table.columns()?));
+        found.ok_or_else(|| table.error("file", "name one file, or a flat list of files"))
     }
 
-    /// One line for each key, the same however the file is laid out. Equal settings give equal results.
+    /// One line for each key, the same however the sweep is laid out. Equal settings give equal
+    /// results.
     pub fn settings(&self) -> String {
+        let of_all_tables = || {
+            self.tables
+                .iter()
+                .map(|table| self.settings_of(table))
+                .collect()
+        };
+        self.settings.get_or_init(of_all_tables).clone()
+    }
+
+    fn settings_of(&self, table: &Table) -> String {
+        let with_fingerprint = |name: &str| {
+            let file = self.point_file(table, name).ok()?;
+            Some(format!("{name:?} {}", fingerprint(table, file)))
+        };
         let mut lines = String::new();
-        for (table, key) in self
-            .tables
-            .iter()
-            .flat_map(|table| table.keys.iter().map(move |key| (table, key)))
-        {
-            let checksum = |name| crc32fast::hash(bytemuck::cast_slice(self.points(name)));
+        for key in &table.keys {
             let value = match key.name.as_str() {
-                "file" => files(table)
-                    .map(|name| format!("{name:?} (points {:08x})", checksum(name)))
-                    .collect::<Vec<_>>()
-                    .join(", "),
+                "file" => Vec::from_iter(table.files().filter_map(with_fingerprint)).join(", "),
                 _ => key.value.to_string().to_lowercase(),
             };
             lines += &format!("{}.{} = {value}\n", table.name, key.name);
@@ -144,39 +158,22 @@ impl Sweep {
     }
 }
 
-fn files(table: &Table) -> impl Iterator<Item = &str> {
-    let values = match table.get("file") {
-        Some(Value::List(items)) => items.as_slice(),
-        one => one.map_or(&[][..], std::slice::from_ref),
-    };
-    values.iter().filter_map(|value| {
-        if let Value::Text(name) = value {
-            Some(name.as_str())
-        } else {
-            None
-        }
-    })
-}
-
 /// How the settings `now` differ from those `before`, if they do.
 pub fn first_difference(before: &str, now: &str) -> Option<String> {
     let [old, new] = [before, now].map(|settings| {
-        settings
-            .lines()
-            .filter_map(|line| line.split_once(" = "))
-            .collect::<BTreeMap<_, _>>()
+        BTreeMap::from_iter(settings.lines().filter_map(|line| line.split_once(" = ")))
     });
-    let shown = |value: Option<&&str>| value.map_or("not set".into(), |value| text::excerpt(value));
-    match new
-        .keys()
-        .chain(old.keys())
-        .find(|key| old.get(*key) != new.get(*key))
-    {
-        Some(key) => Some(format!(
-            "`{key}` was {} and is now {}",
-            shown(old.get(key)),
-            shown(new.get(key))
-        )),
-        None => (before != now).then(|| "its studies or keys are in another order".into()),
-    }
+    let mut keys = new.keys().chain(old.keys());
+    let Some(key) = keys.find(|key| old.get(*key) != new.get(*key)) else {
+        return (before != now).then(|| "its studies or keys are in another order".into());
+    };
+    let values = [old.get(key), new.get(key)];
+    let [was, is] =
+        values.map(|value| value.map_or("not set".into(), |value| text::excerpt(value)));
+    let [old_file, new_file] = values.map(|value| Some(value?.split_once(" (points ")?.0));
+    let reason = match old_file.is_some() && old_file == new_file {
+        true => " (the points have changed, or an earlier version misread them or left them sharp)",
+        false => "",
+    };
+    Some(format!("`{key}` was {was} and is now {is}{reason}"))
 }

@@ -24,15 +24,10 @@ impl Display for Value {
             Self::Number(number) => write!(out, "{}", readable::number(*number)),
             Self::Flag(flag) => write!(out, "{flag}"),
             Self::Text(text) => write!(out, "{text:?}"),
-            Self::List(items) => write!(
-                out,
-                "[{}]",
-                items
-                    .iter()
-                    .map(Self::to_string)
-                    .collect::<Vec<_>>()
-                    .join(", ")
-            ),
+            Self::List(items) => {
+                let items: Vec<String> = items.iter().map(Self::to_string).collect();
+                write!(out, "[{}]", items.join(", "))
+            }
             Self::Table(parts) => {
                 let mut parts: Vec<String> = parts
                     .iter()
@@ -152,7 +147,9 @@ impl Table {
         if range.contains(&number) {
             return Ok(number);
         }
-        let [number, least, most] = [number, *range.start(), *range.end()].map(readable::number);
+        let number = readable::number(number);
+        let least = readable::number(*range.start());
+        let most = readable::number(*range.end());
         Err(self.error(
             key,
             format!("{number} is out of range; use a value from {least} to {most}"),

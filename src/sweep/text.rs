@@ -7,6 +7,9 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::readable;
 
+/// A message quotes this many characters of a user's text.
+const EXCERPT_LENGTH: usize = 60;
+
 /// The file's text, or what is wrong with it.
 pub fn read(path: &Path, limit: u64) -> Result<String, String> {
     if !std::fs::metadata(path).map_err(unreadable)?.is_file() {
@@ -26,7 +29,9 @@ pub fn read_from(input: impl Read, limit: u64) -> Result<String, String> {
         .read_to_end(&mut bytes)
         .map_err(unreadable)?;
     if bytes.starts_with(b"\x89HDF") {
-        return Err("is an HDF5 file, not text; to continue a run, give its sweep and name the result with -o".into());
+        let cause = "is an HDF5 file, not text";
+        let remedy = "to continue a run, give its sweep and name the result with -o";
+        return Err(format!("{cause}; {remedy}"));
     }
     if bytes.len() as u64 > limit {
         return Err(format!(
@@ -39,25 +44,20 @@ pub fn read_from(input: impl Read, limit: u64) -> Result<String, String> {
 
 /// UTF-8 or UTF-16, with a byte-order mark or without, and otherwise Windows-1252. Lines end in LF.
 pub fn decode(bytes: &[u8]) -> Result<String, String> {
-    let zeros = |parity: usize| {
-        4 * bytes
-            .iter()
-            .skip(parity)
-            .step_by(2)
-            .filter(|&&byte| byte == 0)
-            .count()
-            > bytes.len()
+    // Latin text in UTF-16 has a zero in every second byte. More than half of them must be so.
+    let has_zeros_from = |first: usize| {
+        let every_second = bytes.iter().skip(first).step_by(2);
+        4 * every_second.filter(|&&byte| byte == 0).count() > bytes.len()
     };
-    let encoding = match (Encoding::for_bom(bytes), zeros(0), zeros(1)) {
-        (Some((marked, _)), ..) => marked,
-        (None, true, _) => UTF_16BE,
-        (None, _, true) => UTF_16LE,
-        _ if str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
-        _ => WINDOWS_1252,
+    let encoding = match Encoding::for_bom(bytes) {
+        Some((marked, _)) => marked,
+        None if has_zeros_from(0) => UTF_16BE,
+        None if has_zeros_from(1) => UTF_16LE,
+        None if str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
+        None => WINDOWS_1252,
     };
-    let text = encoding
-        .decode(bytes)
-        .0
+    let (text, ..) = encoding.decode(bytes);
+    let text = text
         .replace("\r\r\n", "\n")
         .replace("\r\n", "\n")
         .replace('\r', "\n");
@@ -80,10 +80,10 @@ pub fn excerpt(text: &str) -> String {
     let shown: String = text
         .trim()
         .chars()
-        .take(60)
+        .take(EXCERPT_LENGTH)
         .map(|c| if c.is_control() { ' ' } else { c })
         .collect();
-    if text.trim().chars().count() > 60 {
+    if text.trim().chars().count() > EXCERPT_LENGTH {
         shown + "…"
     } else {
         shown

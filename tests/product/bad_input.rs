@@ -1,11 +1,21 @@
 use crate::harness::TestFolder;
 
-const SMALL: &str = "# Café\n[map]\nkind = \"curve\"\nasinh_kappa = { from = -1.5, to = 2, count = 5 }\n\
-                     [e]\nkind = \"evolve\"\nkappa = 1\nsupport = 20\nt_end = 0.9\nclosed = false\n";
+const SMALL: &str = r#"# Café
+[map]
+kind = "curve"
+asinh_kappa = { from = -1.5, to = 2, count = 5 }
+[e]
+kind = "evolve"
+kappa = 1
+support = 20
+t_end = 0.9
+closed = false
+"#;
 
 #[test]
 fn each_mistake_is_named_with_its_line_and_remedy_before_any_work() {
-    let (curve, evolve) = ("kind = 'curve'\n", "kind = 'evolve'\nkappa = 1\n");
+    let curve = "kind = 'curve'\n";
+    let evolve = "kind = 'evolve'\nkappa = 1\n";
     let deep = format!("kappa = {}", "[".repeat(100_000));
     for (start, last, words) in [
         (curve, "asinh_kapa = 1", "did you mean `asinh_kappa`"),
@@ -43,8 +53,8 @@ fn each_mistake_is_named_with_its_line_and_remedy_before_any_work() {
         ),
         ("kind = 'curve'\nkappa = 1\n", "mu = 2", "-1 to 1"),
         (
-            "kind = 'curve'\nkappa = 1\n",
-            "mu = [0, 0.5]",
+            "kind = 'curve'\nkappa = 1\nmethod = 'paper'\n",
+            "dx = [1e-3, 1e-4]",
             "a study for each",
         ),
         (
@@ -192,7 +202,10 @@ fn sweeps_as_people_save_them_give_the_same_result() {
 #[test]
 fn set_and_only_change_the_sweep_that_is_stored() {
     let folder = TestFolder::with(SMALL);
-    folder.run("cornerflow run sweep.toml --only map --set map.asinh_kappa.count=3 --set map.spacing=arclength").ends(0);
+    let changes = "--only map --set map.asinh_kappa.count=3 --set map.spacing=arclength";
+    folder
+        .run(&format!("cornerflow run sweep.toml {changes}"))
+        .ends(0);
     let result = folder.open("sweep.h5");
     assert!(result.get("map/u0").len() == 3 && !result.0.link_exists("e"));
     folder.write("again.toml", result.text("/", "sweep"));

@@ -1,0 +1,262 @@
+//! The closed curves that blocks of points make.
+//!
+//! A block goes on from the last, or is the other side of it, or starts a curve of its own. The
+//! ends decide: the reading that needs the shortest links to close is taken. The thresholds are
+//! chosen; a join is always noted, and a cut leads the user to `contour`.
+
+use num_complex::Complex64;
+
+use super::overshoot;
+use super::reading::{Block, Boundary, Complaint, Trace};
+use crate::flow::outline::{JUMP, NEGLIGIBLE, Polygon, SideTree};
+use crate::readable::count;
+
+/// Two blocks are the sides of one curve if their links are then shorter by this factor.
+const SIDES_ADVANTAGE: f64 = 4.0;
+
+/// A run of points is open if its ends are this many of its longest steps apart.
+const OPEN: f64 = 1.5;
+
+/// The fewest points of a closed curve, and of one that is known by a jump alone.
+const FEWEST_POINTS: usize = 3;
+const FEWEST_BEFORE_A_JUMP: usize = 8;
+
+#[derive(Clone, Debug, Default)]
+pub struct Contour {
+    pub trace: Trace,
+    /// How many of the file's points were left out of it.
+    pub dropped: usize,
+    pub notes: Vec<String>,
+    /// The line and the value of a first or last point that was left out as a stray.
+    pub stray: Option<(usize, Complex64)>,
+}
+
+/// A curve that is being put together.
+struct Chain {
+    contour: Contour,
+    length: f64,
+    longest_step: f64,
+    /// How many blocks went on from the one before.
+    continued: usize,
+}
+
+enum Relation {
+    GoesOn,
+    OtherSide,
+    Apart,
+}
+
+/// The blocks must not be empty.
+pub fn contours(blocks: Vec<Block>) -> Result<Vec<Contour>, Complaint> {
+    let mut contours = Vec::new();
+    for chain in chains(blocks)? {
+        let mut contour = chain.contour;
+        if chain.continued > 0 {
+            let blocks = count(chain.continued + 1, "block");
+            let note =
+                format!("{blocks} of rows go on from one another, and are read as one curve");
+            contour.notes.push(note);
+        }
+        let seams = unmarked_seams(&contour.trace);
+        if seams.is_empty() {
+            contours.push(contour);
+            continue;
+        }
+        let mut pieces: Vec<Trace> = seams
+            .iter()
+            .rev()
+            .map(|&seam| contour.trace.split_off(seam))
+            .collect();
+        pieces.push(contour.trace);
+        let boundary = || Boundary::Label;
+        let blocks = pieces.into_iter().rev().map(|trace| Block {
+            trace,
+            boundary: boundary(),
+        });
+        contours.extend(
+            chains(blocks.collect())?
+                .into_iter()
+                .map(|chain| chain.contour),
+        );
+    }
+    for contour in &mut contours {
+        if let Some(end) = overshoot::end_of_one_turn(&contour.trace.points) {
+            let place = contour.trace.place(end);
+            let dropped = contour.trace.split_off(end).len();
+            contour.dropped += dropped;
+            contour.notes.push(format!(
+                "the trace runs past its start, so the overlap is left out: {} from {place} on",
+                count(dropped, "point")
+            ));
+        }
+    }
+    Ok(contours)
+}
+
+fn chains(blocks: Vec<Block>) -> Result<Vec<Chain>, Complaint> {
+    let mut chains: Vec<Chain> = Vec::new();
+    for Block { trace, boundary } in blocks {
+        let next = Chain::new(trace);
+        let Some(last) = chains.last_mut() else {
+            chains.push(next);
+            continue;
+        };
+        match (last.relation(&next, &boundary), boundary) {
+            (Relation::Apart, _) => chains.push(next),
+            (Relation::OtherSide, _) => last.add_other_side(next),
+            (Relation::GoesOn, Boundary::Doubtful(complaint)) => return Err(complaint),
+            (Relation::GoesOn, _) => {
+                last.continued += 1;
+                last.append(next);
+            }
+        }
+    }
+    Ok(chains)
+}
+
+impl Chain {
+    fn new(trace: Trace) -> Self {
+        Self {
+            length: trace.steps().sum(),
+            longest_step: trace.steps().fold(0.0, f64::max),
+            continued: 0,
+            contour: Contour {
+                trace,
+                ..Contour::default()
+            },
+        }
+    }
+
+    fn trace(&self) -> &Trace {
+        &self.contour.trace
+    }
+
+    fn is_open(&self) -> bool {
+        self.trace().len() == 2 || self.trace().gap() > OPEN * self.longest_step
+    }
+
+    /// Whether it turns far enough to be a polygon whose last side is left out.
+    fn encloses(&self) -> bool {
+        2.0 * self.trace().gap() <= self.length || !self.is_open()
+    }
+
+    fn relation(&self, next: &Self, boundary: &Boundary) -> Relation {
+        let [this, that] = [self.trace(), next.trace()];
+        let link = (that.first() - this.last()).norm();
+        let apart = this.gap() + that.gap();
+        let going_on = link + (this.first() - that.last()).norm();
+        let as_sides = (that.last() - this.last()).norm() + (this.first() - that.first()).norm();
+
+        let are_sides = self.is_open()
+            && next.is_open()
+            && this.len() + that.len() > 4
+            && SIDES_ADVANTAGE * as_sides < apart.min(going_on);
+        let are_curves = this.len().min(that.len()) >= FEWEST_POINTS;
+        let are_apart = match boundary {
+            Boundary::NewCurve => return Relation::Apart,
+            Boundary::Label => {
+                let is_near = 2.0 * link <= this.gap() || link <= JUMP * self.longest_step;
+                !(is_near && (self.is_open() || next.is_open()) && link < this.gap())
+            }
+            Boundary::Gap | Boundary::Doubtful(_) => {
+                let both_enclose = self.encloses() && next.encloses();
+                apart == 0.0 || (apart < going_on && (this.gap() < link || both_enclose))
+            }
+        };
+        if are_sides {
+            Relation::OtherSide
+        } else if are_curves && are_apart {
+            Relation::Apart
+        } else {
+            Relation::GoesOn
+        }
+    }
+
+    fn append(&mut self, next: Self) {
+        if let Some(first) = next.trace().points.first() {
+            let link = (first - self.trace().last()).norm();
+            self.length += link + next.length;
+            self.longest_step = self.longest_step.max(link).max(next.longest_step);
+        }
+        self.contour.trace.append(next.contour.trace);
+    }
+
+    /// Comes back along `side`, without the tips that both sides list.
+    fn add_other_side(&mut self, mut side: Self) {
+        let note = "two sides run from the same tip, so the second is reversed to close the curve";
+        self.contour.notes.push(note.into());
+        let near = NEGLIGIBLE * (self.length + side.length);
+        let back = &mut side.contour.trace;
+        back.reverse();
+        let before = back.len();
+        if (back.last() - self.trace().first()).norm() <= near {
+            back.remove(before - 1);
+        }
+        if (back.first() - self.trace().last()).norm() <= near {
+            back.remove(0);
+        }
+        self.contour.dropped += before - back.len();
+        self.append(side);
+    }
+}
+
+/// Where new blocks begin though nothing in the file marks them. A simple polygon has none.
+fn unmarked_seams(trace: &Trace) -> Vec<usize> {
+    let steps: Vec<f64> = trace.steps().collect();
+    let seams = (rings(trace, |start, end| closes_exactly(trace, start, end)))
+        .or_else(|| {
+            rings(trace, |start, end| {
+                closes_before_a_jump(trace, &steps, start, end)
+            })
+        })
+        .or_else(|| second_side(trace, &steps).map(|seam| vec![seam]));
+    let is_simple = || SideTree::new(&Polygon::distinct(&trace.points).0).is_simple();
+    seams.filter(|_| !is_simple()).unwrap_or_default()
+}
+
+/// The starts of all rings but the first, if the whole trace is two or more rings.
+fn rings(trace: &Trace, closes: impl Fn(usize, usize) -> bool) -> Option<Vec<usize>> {
+    let mut seams = Vec::new();
+    let mut start = 0;
+    for end in 0..trace.len() {
+        if closes(start, end) {
+            start = end + 1;
+            seams.push(start);
+        }
+    }
+    (seams.pop() == Some(trace.len()) && !seams.is_empty()).then_some(seams)
+}
+
+fn closes_exactly(trace: &Trace, start: usize, end: usize) -> bool {
+    let first = trace.points[start];
+    // A curve that passes through its start again goes on from there, and has no new start.
+    let goes_on = trace.points.get(end + 1) == Some(&first);
+    end >= start + FEWEST_POINTS && trace.points[end] == first && !goes_on
+}
+
+fn closes_before_a_jump(trace: &Trace, steps: &[f64], start: usize, end: usize) -> bool {
+    if end + 1 < start + FEWEST_BEFORE_A_JUMP {
+        return false;
+    }
+    let step = |at: usize| steps.get(at).copied();
+    let beside = steps[end - 1]
+        .max(steps[end - 2])
+        .max(step(end + 1).unwrap_or(0.0));
+    let gap = (trace.points[end] - trace.points[start]).norm();
+    let spacing = steps[start]
+        .max(steps[end - 1])
+        .max(steps[(start + end) / 2]);
+    step(end).is_none_or(|jump| jump > JUMP * beside && jump > gap) && gap <= JUMP * spacing
+}
+
+/// The start of a second side, which is reached by a jump back to the first tip.
+fn second_side(trace: &Trace, steps: &[f64]) -> Option<usize> {
+    let jump = (0..steps.len()).max_by(|&a, &b| steps[a].total_cmp(&steps[b]))?;
+    let mut first = trace.clone();
+    let second = first.split_off(jump + 1);
+    if first.len().min(second.len()) < FEWEST_POINTS {
+        return None;
+    }
+    let relation = Chain::new(first).relation(&Chain::new(second), &Boundary::Gap);
+    matches!(relation, Relation::OtherSide).then_some(jump + 1)
+}

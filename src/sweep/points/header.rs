@@ -1,0 +1,306 @@
+//! The titles of columns, and which of them name x and y.
+
+use super::cells::{Separator, split};
+use crate::sweep::text::is_blank;
+
+/// A column, as the key `columns` gives it.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Column {
+    /// From 1.
+    Number(usize),
+    Name(String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Coordinate {
+    X,
+    Y,
+}
+
+const X_WORDS: [&str; 11] = [
+    "x",
+    "lon",
+    "long",
+    "lng",
+    "longitude",
+    "easting",
+    "col",
+    "column",
+    "re",
+    "real",
+    "abscissa",
+];
+const Y_WORDS: [&str; 9] = [
+    "y",
+    "lat",
+    "latitude",
+    "northing",
+    "row",
+    "im",
+    "imag",
+    "imaginary",
+    "ordinate",
+];
+
+/// What may be joined to x or y in one word, as in `xcoord`, `posx` and `yu`.
+const AFFIXES: [&str; 12] = [
+    "coord", "coords", "pos", "val", "m", "c", "s", "u", "l", "px", "upper", "lower",
+];
+
+/// Words that belong to the title before them, where only spaces part the titles.
+const QUALIFIERS: [&str; 26] = [
+    "/",
+    "in",
+    "m",
+    "km",
+    "cm",
+    "mm",
+    "um",
+    "µm",
+    "μm",
+    "nm",
+    "px",
+    "pixel",
+    "pixels",
+    "inch",
+    "inches",
+    "ft",
+    "deg",
+    "degrees",
+    "%",
+    "coord",
+    "coordinate",
+    "coordinates",
+    "position",
+    "axis",
+    "upper",
+    "lower",
+];
+
+/// A line with one of these is a sentence or the caption of a plot, and no header.
+const PROSE: [&str; 8] = [
+    "is",
+    "are",
+    "vs",
+    "versus",
+    "against",
+    "the",
+    "increases",
+    "runs",
+];
+
+/// What sets the titles of several curves apart, where they stand side by side.
+const SIDE_WORDS: [&str; 8] = ["u", "l", "up", "low", "upper", "lower", "top", "bottom"];
+
+impl Column {
+    /// The coordinate that it stands for in a format that has no columns.
+    pub fn coordinate(&self) -> Option<Coordinate> {
+        match self {
+            Self::Number(1) => Some(Coordinate::X),
+            Self::Number(2) => Some(Coordinate::Y),
+            Self::Number(_) => None,
+            Self::Name(name) => Coordinate::named_by(name),
+        }
+    }
+}
+
+impl Coordinate {
+    pub fn letter(self) -> &'static str {
+        match self {
+            Self::X => "x",
+            Self::Y => "y",
+        }
+    }
+
+    pub fn named_by(title: &str) -> Option<Self> {
+        let words = words(title);
+        let by_letter = |word: &String| {
+            [Self::X, Self::Y].into_iter().find(|coordinate| {
+                let letter = coordinate.letter();
+                let affix = word.strip_prefix(letter).or(word.strip_suffix(letter));
+                affix.is_some_and(|affix| affix.is_empty() || AFFIXES.contains(&affix))
+            })
+        };
+        let by_word = |word: &String| match word.as_str() {
+            word if X_WORDS.contains(&word) => Some(Self::X),
+            word if Y_WORDS.contains(&word) => Some(Self::Y),
+            _ => None,
+        };
+        (words.iter().find_map(by_letter)).or_else(|| words.iter().find_map(by_word))
+    }
+}
+
+/// The title up to its unit in brackets.
+pub fn without_unit(title: &str) -> &str {
+    let title = title.trim_start_matches(['(', '[', '{', '<']);
+    let end = title.find(['(', '[', '{', '<']).unwrap_or(title.len());
+    title[..end].trim_matches(|c| is_blank(c) || ")]}>".contains(c))
+}
+
+/// A title's words in lower case, without digits or its unit. `posX_1` has `pos` and `x`.
+pub fn words(title: &str) -> Vec<String> {
+    let mut spaced = String::new();
+    for character in without_unit(title).chars() {
+        if character.is_uppercase() && spaced.ends_with(char::is_lowercase) {
+            spaced.push(' ');
+        }
+        spaced.push(if character.is_alphabetic() {
+            character
+        } else {
+            ' '
+        });
+    }
+    spaced.split_whitespace().map(str::to_lowercase).collect()
+}
+
+/// The ways to cut a line, which may be a comment, into titles. The likeliest comes first.
+pub fn readings(line: &str, separator: Separator) -> Vec<Vec<String>> {
+    /// A longer line is no header.
+    const LONGEST: usize = 10_000;
+    if line.len() > LONGEST {
+        return Vec::new();
+    }
+    let line = line.trim_start_matches(|c| c == ' ' || "#%!/".contains(c));
+    let after_a_caption = line.split_once([':', '=']).map(|(_, titles)| titles);
+    let mut readings = Vec::new();
+    for text in after_a_caption.into_iter().chain([line]).rev() {
+        let is_prose = |word: &str| PROSE.contains(&word.trim_end_matches('.'));
+        if text.to_lowercase().split_whitespace().any(is_prose) {
+            continue;
+        }
+        let cut = |separator| split(text, separator).map(String::from).collect::<Vec<_>>();
+        let marks = [',', ';', '\t'].map(Separator::Mark);
+        readings.extend([separator].into_iter().chain(marks).map(cut));
+        readings.push(text.split("  ").map(|title| title.trim().into()).collect());
+        readings.push(joined(cut(Separator::Spaces), &[]));
+        readings.push(joined(cut(Separator::Spaces), &QUALIFIERS));
+    }
+    // A unit in brackets is never a title by itself.
+    readings.retain(|titles| !titles.iter().skip(1).any(|title| is_a_unit(title)));
+    readings
+}
+
+fn is_a_unit(word: &str) -> bool {
+    word.starts_with(['(', '[', '{', '<'])
+}
+
+/// Joins each unit in brackets, and each of `qualifiers`, to the word before it.
+fn joined(words: Vec<String>, qualifiers: &[&str]) -> Vec<String> {
+    let mut titles: Vec<String> = Vec::new();
+    for word in words {
+        let is_open =
+            |title: &str| title.matches(['(', '[']).count() > title.matches([')', ']']).count();
+        let qualifies = is_a_unit(&word) || qualifiers.contains(&word.to_lowercase().as_str());
+        let has_a_unit = titles.len() > 1;
+        match titles.last_mut() {
+            Some(title) if qualifies || (is_open(title) && (has_a_unit || !is_a_unit(title))) => {
+                title.push(' ');
+                title.push_str(&word);
+            }
+            _ => titles.push(word),
+        }
+    }
+    titles
+}
+
+/// What a header says of the coordinates.
+#[derive(Debug, PartialEq)]
+pub enum Naming {
+    /// The columns of x and y: one pair, or one for each of several curves side by side.
+    Pairs(Vec<[usize; 2]>),
+    /// Several columns could be x, or y.
+    Ambiguous,
+    Polar,
+}
+
+/// None if the titles do not name the coordinates.
+pub fn naming(titles: &[String]) -> Option<Naming> {
+    let named = |coordinate| -> Vec<usize> {
+        let names_it = |&at: &usize| Coordinate::named_by(&titles[at]) == Some(coordinate);
+        (0..titles.len()).filter(names_it).collect()
+    };
+    let [xs, ys] = [Coordinate::X, Coordinate::Y].map(named);
+    if xs.is_empty() || ys.is_empty() {
+        let pair = image_axes(titles).or_else(|| one_of_two(titles));
+        let pairs = pair.map(|pair| Naming::Pairs(vec![pair]));
+        return pairs.or_else(|| is_polar(titles).then_some(Naming::Polar));
+    }
+    if let Some(pairs) = side_by_side(titles, &xs, &ys) {
+        return Some(Naming::Pairs(pairs));
+    }
+    let x = plainest(titles, &xs, Coordinate::X);
+    let y = plainest(titles, &ys, Coordinate::Y);
+    Some(match x.zip(y) {
+        Some((x, y)) => Naming::Pairs(vec![[x, y]]),
+        None => Naming::Ambiguous,
+    })
+}
+
+/// The only candidate, or the first that is the bare letter, or the first that starts with it.
+fn plainest(titles: &[String], candidates: &[usize], coordinate: Coordinate) -> Option<usize> {
+    let is_the_letter = |text: &str| text.eq_ignore_ascii_case(coordinate.letter());
+    let first =
+        |test: &dyn Fn(&str) -> bool| candidates.iter().copied().find(|&at| test(&titles[at]));
+    let starts_with_it = |title: &str| {
+        let mut parts = title.split(|c: char| !c.is_alphanumeric());
+        parts.next().is_some_and(is_the_letter)
+    };
+    first(&|title| is_the_letter(without_unit(title)))
+        .or_else(|| first(&starts_with_it))
+        .or_else(|| first(&|_| candidates.len() == 1))
+}
+
+/// Titles such as `X,Y,X,Y`, `x1 y1 x2 y2` and `x y_upper y_lower`.
+fn side_by_side(titles: &[String], xs: &[usize], ys: &[usize]) -> Option<Vec<[usize; 2]>> {
+    let unit = |at: usize| {
+        titles[at]
+            .find(['(', '['])
+            .map(|start| &titles[at][start..])
+    };
+    let is_a_variant = |&at: &usize| {
+        let name = words(&titles[at]).concat();
+        let side = name.strip_prefix(['x', 'y']);
+        side.is_some_and(|side| side.is_empty() || SIDE_WORDS.contains(&side))
+            && unit(at) == unit(xs[0])
+    };
+    let pairs = match (xs, ys) {
+        (&[x], &[upper, lower]) => vec![[x, upper], [x, lower]],
+        _ if xs.len() == ys.len() => xs.iter().zip(ys).map(|(&x, &y)| [x, y]).collect(),
+        _ => return None,
+    };
+    xs.iter().chain(ys).all(is_a_variant).then_some(pairs)
+}
+
+/// An image viewer's `axis-0`, `axis-1`, …. The last runs along a row of pixels, and is x.
+fn image_axes(titles: &[String]) -> Option<[usize; 2]> {
+    let axis = |at: usize| Some((titles[at].strip_prefix("axis-")?.parse().ok()?, at));
+    let mut axes: Vec<(usize, usize)> = (0..titles.len()).filter_map(axis).collect();
+    axes.sort();
+    let [.., (_, y), (_, x)] = axes[..] else {
+        return None;
+    };
+    Some([x, y])
+}
+
+/// Two columns, of which one is plainly x or y, as in `height, x`.
+fn one_of_two(titles: &[String]) -> Option<[usize; 2]> {
+    let [first, second] = titles else { return None };
+    let [first, second] = [first, second].map(|title| without_unit(title).to_lowercase());
+    (second == "x" || (first == "y" && second != "z")).then_some([1, 0])
+}
+
+fn is_polar(titles: &[String]) -> bool {
+    let has = |names: &[&str]| {
+        let is_one = |title: &String| names.contains(&words(title).concat().as_str());
+        titles.iter().any(is_one)
+    };
+    has(&["r", "rho", "radius"]) && has(&["theta", "phi", "angle", "θ", "φ"])
+}
+
+/// Whether a line speaks of y before x, in any way.
+pub fn mentions_y_first(line: &str) -> bool {
+    let words = line.split(|c: char| !c.is_alphanumeric());
+    let telling = words.filter(|word| word.len() == 1 || word.to_lowercase().starts_with('l'));
+    let named: Vec<Coordinate> = telling.filter_map(Coordinate::named_by).collect();
+    named.first() == Some(&Coordinate::Y) && named.contains(&Coordinate::X)
+}

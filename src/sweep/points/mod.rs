@@ -1,0 +1,84 @@
+//! Files of points, in the forms that people have them.
+//!
+//! A file is read in two steps. Its form gives blocks of points: `json`, `well_known_text` and
+//! `tps` read those formats, and `delimited` reads all other text. Then `contours` finds the
+//! closed curves that the blocks make. What is in doubt is refused, or noted for the user.
+
+mod brackets;
+mod cells;
+mod columns;
+mod contours;
+mod delimited;
+mod header;
+mod json;
+mod layout;
+mod margins;
+mod overshoot;
+mod reading;
+mod stray_rows;
+mod tps;
+mod well_known_text;
+
+pub use contours::Contour;
+pub use header::Column;
+pub use reading::Complaint;
+use reading::Reading;
+
+/// The most points of one curve.
+const MOST_POINTS: usize = 200_000;
+
+pub struct PointFile {
+    /// One or more.
+    pub contours: Vec<Contour>,
+    /// Where x and y were found.
+    pub columns: String,
+    /// The lines that hold text, and no point.
+    pub skipped_rows: usize,
+    pub notes: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+/// `columns` are the user's choice of x and y.
+pub fn parse(text: &str, columns: Option<&[Column; 2]>) -> Result<PointFile, Complaint> {
+    let mut reading = match formatted(text).transpose()? {
+        Some(reading) => reading.with_coordinates(columns)?,
+        None => delimited::read(text, columns)?,
+    };
+    reading.blocks.retain(|block| !block.trace.is_empty());
+    if reading.blocks.is_empty() {
+        return Err(Complaint::no_points());
+    }
+    let contours = stray_rows::contours_without(&mut reading)?;
+    if let Some(long) = contours
+        .iter()
+        .find(|curve| curve.trace.len() > MOST_POINTS)
+    {
+        let message = format!("the limit is {MOST_POINTS} points; thin them");
+        return Err(Complaint::new(long.trace.lines[MOST_POINTS], message));
+    }
+    Ok(PointFile {
+        contours,
+        columns: reading.columns,
+        skipped_rows: reading.skipped_rows,
+        notes: reading.notes,
+        warnings: reading.warnings,
+    })
+}
+
+/// None if the text is in no format with a name.
+fn formatted(text: &str) -> Option<Result<Reading, Complaint>> {
+    let start = text.trim_start();
+    if ["<?xml", "<svg", "<kml", "<gpx"]
+        .iter()
+        .any(|tag| start.starts_with(tag))
+    {
+        let message = "XML, such as SVG or KML, is not read; export the points as CSV or GeoJSON";
+        return Some(Err(Complaint::new(1, message)));
+    }
+    json::read(text)
+        .or_else(|| tps::read(text))
+        .or_else(|| well_known_text::read(text))
+}
+
+#[cfg(test)]
+mod tests;

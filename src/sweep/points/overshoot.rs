@@ -1,0 +1,72 @@
+//! A trace that runs past its start, and so covers its first stretch twice.
+//!
+//! The thresholds are chosen, to allow for a hand that does not retrace the line exactly.
+
+use num_complex::Complex64;
+
+use crate::flow::outline::{NEGLIGIBLE, Polygon};
+use crate::numeric::crossing::distance_to_chord;
+
+/// The second pass may miss the first by this share of the outline's extent, and of a step.
+const MISS_BY_EXTENT: f64 = 0.01;
+const MISS_BY_STEP: f64 = 0.1;
+
+/// A polygon with fewer vertices must repeat them exactly.
+const FEWEST_TRACED: usize = 16;
+
+/// The overlap must be this many times as long as its largest miss, or it may be noise.
+const CLEAR: f64 = 3.0;
+
+/// A point within this share of a step of the start is the start again.
+const SAME_PLACE: f64 = 0.25;
+
+/// A closing side of up to this many steps, in the trace's own direction, closes it properly.
+const LONGEST_CLOSING: f64 = 3.0;
+
+/// How many sides ahead the first pass is searched for each point of the second.
+const LOOK_AHEAD: usize = 16;
+
+/// How many of the points go once round, if more follow that go over the start again.
+pub fn end_of_one_turn(points: &[Complex64]) -> Option<usize> {
+    let count = points.len();
+    if count < 5 {
+        return None;
+    }
+    let polygon = Polygon::new(points.into());
+    let start = points[0];
+    let step = polygon.sides[0].max(polygon.sides[1]);
+    let extent = polygon.bounds().diagonal();
+    let allowed_miss = match count >= FEWEST_TRACED {
+        true => MISS_BY_EXTENT * extent + MISS_BY_STEP * step.min(polygon.median_side()),
+        false => NEGLIGIBLE * extent,
+    };
+
+    let closing = start - points[count - 1];
+    let arriving = points[count - 1] - points[count - 2];
+    let goes_on = |from: Complex64, to: Complex64| (to * from.conj()).re > 0.0;
+    let is_ordinary = closing.norm() <= LONGEST_CLOSING * step
+        && goes_on(closing, points[1] - start)
+        && goes_on(arriving, closing);
+    let is_closed = closing.norm() <= SAME_PLACE * step.min(polygon.median_side());
+    if is_closed || is_ordinary {
+        return None;
+    }
+
+    // The side on which the trace passes its start, and the first point past it.
+    let to_start = |side: usize| distance_to_chord(start, polygon.ends(side));
+    let passing = (count / 2..count - 1).min_by(|&a, &b| to_start(a).total_cmp(&to_start(b)))?;
+    let mut largest_miss = to_start(passing);
+    let mut side = 0;
+    for &point in &points[passing + 1..] {
+        let miss = |side: usize| distance_to_chord(point, polygon.ends(side));
+        let ahead = side..(side + LOOK_AHEAD).min(passing - 1);
+        side = ahead.min_by(|&a, &b| miss(a).total_cmp(&miss(b)))?;
+        largest_miss = largest_miss.max(miss(side));
+        if largest_miss > allowed_miss {
+            return None;
+        }
+    }
+    let is_the_start = (points[passing] - start).norm() <= SAME_PLACE * polygon.sides[passing];
+    let end = passing + usize::from(!is_the_start);
+    (closing.norm() > CLEAR * largest_miss && end >= 3).then_some(end)
+}

@@ -1,0 +1,121 @@
+//! A first or last row that has the form of a point, and is none: the counts of a wing section's
+//! two sides, a header `0,1`, or a reference point.
+
+use num_complex::Complex64;
+
+use super::contours::{Contour, contours};
+use super::reading::{Block, Complaint, FirstRow, Reading};
+use crate::flow::outline::{Bounds, JUMP, Polygon};
+use crate::readable::number;
+
+/// Without an empty line after it, a row is taken for counts only above this many points.
+const FEWEST_COUNTED: usize = 12;
+
+/// How far outside the box of the other points, in its diagonals, a row must lie to be counts: if
+/// they add up to the number of points, and if they do not. Both are chosen.
+const OUTSIDE: f64 = 0.25;
+const FAR_OUTSIDE: f64 = 2.0;
+
+#[derive(Clone, Copy, PartialEq)]
+enum End {
+    First,
+    Last,
+}
+
+/// The reading's curves, without such rows. What is left out is noted.
+pub fn contours_without(reading: &mut Reading) -> Result<Vec<Contour>, Complaint> {
+    let mut blocks = std::mem::take(&mut reading.blocks);
+    let points = blocks.iter().flat_map(|block| &block.trace.points);
+    let rest: Vec<Complex64> = points.skip(1).copied().collect();
+    let first = blocks[0].trace.first();
+    let line = blocks[0].trace.lines[0];
+    let bounds = Bounds::of(&rest);
+    let outside = bounds.distance(Bounds::of(&[first])) / bounds.diagonal();
+    if are_counts(&blocks, &rest, outside) {
+        remove(&mut blocks, End::First);
+        reading.skipped_rows += 1;
+        let [a, b] = [first.re, first.im].map(number);
+        reading.notes.push(format!(
+            "line {line} (`{a} {b}`) is taken for counts, and no point"
+        ));
+        reading.first_row = FirstRow::Ordinary;
+    }
+
+    if let Some(mut found) = without_a_stray(&blocks, End::First) {
+        if reading.first_row == FirstRow::ColumnNumbers {
+            found[0].stray = None;
+            reading.notes.push(format!(
+                "line {line} is taken for the columns' numbers, and no point"
+            ));
+        }
+        return Ok(found);
+    }
+    if reading.first_row == FirstRow::ColumnNumbers {
+        let doubt = format!("line {line} is taken for a point; delete it if it is a header");
+        match outside > OUTSIDE {
+            true => reading.warnings.push(doubt),
+            false => reading.notes.push(doubt),
+        }
+    }
+    without_a_stray(&blocks, End::Last).map_or_else(|| contours(blocks), Ok)
+}
+
+fn are_counts(blocks: &[Block], rest: &[Complex64], outside: f64) -> bool {
+    let is_whole = |point: &Complex64| point.re.fract() == 0.0 && point.im.fract() == 0.0;
+    let counts = blocks[0].trace.first();
+    let total = rest.len() as f64;
+    let add_up = counts.re + counts.im == total || counts.re == total;
+    let stands_alone =
+        matches!(blocks, [one, next, ..] if one.trace.len() == 1 && next.trace.len() > 1);
+    let is_unlike_the_rest = rest.len() >= FEWEST_COUNTED && !rest.iter().all(is_whole);
+    let is_evident = match stands_alone {
+        true => add_up || outside > FAR_OUTSIDE,
+        false => add_up && is_unlike_the_rest && outside > OUTSIDE,
+    };
+    is_whole(&counts) && counts.re >= 2.0 && counts.im >= 1.0 && is_evident
+}
+
+/// Takes out the point at one end, and returns its line and its value.
+fn remove(blocks: &mut Vec<Block>, end: End) -> (usize, Complex64) {
+    let at_the_end = |len: usize| if end == End::First { 0 } else { len - 1 };
+    let block = at_the_end(blocks.len());
+    let trace = &mut blocks[block].trace;
+    let index = at_the_end(trace.len());
+    let removed = (trace.lines[index], trace.points[index]);
+    trace.remove(index);
+    if trace.is_empty() {
+        blocks.remove(block);
+    }
+    removed
+}
+
+/// Whether the step from the point at one end is far longer than the next step.
+fn starts_with_a_jump(blocks: &[Block], end: End) -> bool {
+    let points = blocks.iter().flat_map(|block| &block.trace.points);
+    let outermost: Vec<&Complex64> = match end {
+        End::First => points.take(3).collect(),
+        End::Last => points.rev().take(3).collect(),
+    };
+    matches!(outermost[..], [a, b, c] if (a - b).norm() > JUMP * (b - c).norm())
+}
+
+/// The curves without the point at one end, if that point is a needle on its curve.
+fn without_a_stray(blocks: &[Block], end: End) -> Option<Vec<Contour>> {
+    if !starts_with_a_jump(blocks, end) {
+        return None;
+    }
+    let mut blocks = blocks.to_vec();
+    let (line, point) = remove(&mut blocks, end);
+    let mut found = contours(blocks).ok()?;
+    let contour = match end {
+        End::First => found.first_mut()?,
+        End::Last => found.last_mut()?,
+    };
+    let polygon = Polygon::new([&[point], &contour.trace.points[..]].concat());
+    if !polygon.is_an_excursion(0, 1) || polygon.sides[0] <= polygon.long_side() {
+        return None;
+    }
+    contour.stray = Some((line, point));
+    contour.dropped += 1;
+    Some(found)
+}

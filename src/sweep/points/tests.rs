@@ -1,0 +1,229 @@
+use super::{Column, parse};
+
+type Points = Vec<(f64, f64)>;
+
+const TRIANGLE: [(f64, f64); 3] = [(1.5, -0.002), (0.0, 1.0), (-1.25, 0.5)];
+
+#[track_caller]
+fn curves(text: &str, columns: Option<[Column; 2]>) -> Vec<Points> {
+    let file = parse(text, columns.as_ref()).unwrap_or_else(|why| panic!("{text}\n{why:?}"));
+    let pairs =
+        |contour: &super::Contour| contour.trace.points.iter().map(|z| (z.re, z.im)).collect();
+    file.contours.iter().map(pairs).collect()
+}
+
+#[test]
+fn points_are_read_as_people_save_them() {
+    for text in [
+        "1.5,-0.002\n0,1\n-1.25,0.5",
+        "An outline, traced in 2024\n\nx, y\n1.5, -0.002\n# top\n0, 1\n,\n-1.25, 0.5 # left\n",
+        "sep=;\nX;Y\n1,5;-0,002\n0;1\n-1,25;0,5;\n",
+        "3\n1,5\t-0,002\n0\t1\n-1,25\t0,5\n",
+        "  1.5D+00  -2.0D-03\n  0.0d0   1.0d0\n −1.25  .5\n",
+        "\"x\",\"y\"\n\"1,5\",\"-0,002\"\n\"0,0\",\"1\"\n\"-1,25\",\"0,5\"\n",
+        ",y [m],x [m]\n0,-0.002,1.5\n1,1,0\n2,0.5,-1.25\n",
+        "NACA 0012\n1.5 -0.002\n0 1\n-1.25 0.5\n",
+        "Section (12, 5)\n1.5 -0.002\n0 1\n-1.25 0.5\n",
+        "Y-shaped cell\n1.5 -0.002\n0 1\n-1.25 0.5\n",
+        "Polygon (3 points)\n1.5 -0.002\n0 1\n-1.25 0.5\n",
+        "# y vs x\n1.5 -0.002\n0 1\n-1.25 0.5\n",
+        "x y z\n1.5 -0.002 0\n0 1 0\n-1.25 0.5 0\n",
+        "x y\n1.5 -0.002 0\n0 1 0\n-1.25 0.5 0\n",
+        "1.5 -0.002 7.5\n0 1 7.5\n-1.25 0.5 7.5\n",
+        "1.5 mm -0.002 mm\n0 mm 1 mm\n-1.25 mm 0.5 mm\n",
+        "left edge 1.5 -0.002\ntop 0 1\nthe right edge -1.25 0.5\n",
+        "Cell 1,1.5,-0.002\nCell 1,0,1\nCell 1,-1.25,0.5\n",
+        "x_err,x,y\n0.1,1.5,-0.002\n0.2,0,1\n0.1,-1.25,0.5\n",
+        "x [mm],y [mm],x [px],y [px]\n1.5,-0.002,15,0\n0,1,0,10\n-1.25,0.5,-12,5\n",
+        "| y | x |\n|---|---|\n| -0.002 | 1.5 |\n| 1 | 0 |\n| 0.5 | -1.25 |\n",
+        "      [,1]   [,2]\n[1,]  1.5 -0.002\n[2,]  0 1\n[3,] -1.25 0.5\n",
+        " \tArea\tX\tY\n1\t0\t1.5\t-0.002\n2\t0\t0\t1\n3\t0\t-1.25\t0.5\nMean\t0\t0.08\t0.5\n",
+        "0,1\n1.5,-0.002\n0.0,1.0\n-1.25,0.5\n",
+        "[(1.5, -0.002), (0, 1), (-1.25, 0.5)]",
+        "pts = {{1.5, -2.*^-3}, {0,\n 1}, {-1.25, 0.5}};",
+        "P = [1.5 -0.002\n0 1\n-1.25 0.5];",
+        "[1.5, -0.002; 0, 1; -1.25, 0.5]",
+        "array([[ 1.5  , -0.002],\n       [ 0.   ,  1.   ],\n       [-1.25 ,  0.5  ]])",
+        "[\n [\n  1.5,\n  -0.002\n ],\n [\n  0,\n  1\n ],\n [\n  -1.25,\n  0.5\n ]\n]",
+        "y = [-0.002, 1, 0.5]\nx = [1.5, 0, -1.25]",
+        "x <- c(1.5, 0, -1.25)\ny <- c(-0.002, 1, 0.5)",
+        "y: -0.002, 1, 0.5\nx: 1.5, 0, -1.25",
+        "y -0.002 1 0.5\nx 1.5 0 -1.25",
+        "1.5 - 0.002i\n0 + 1i\n-1.25 + 0.5i",
+        "[1.5-2e-3j 0.+1.j\n -1.25+0.5j]",
+        "n,z\n0,(1.5-0.002j)\n1,(0+1j)\n2,(-1.25+0.5j)",
+        r#"{"x": [1.5, 0, -1.25], "y": [-0.002, 1, 0.5]}"#,
+        r#"[{"y": -0.002, "x": 1.5}, {"y": 1, "x": 0}, {"y": 0.5, "x": -1.25}]"#,
+        r#"{"shapes": [{"label": "a", "points": [[1.5, -0.002], [0, 1], [-1.25, 0.5]]}]}"#,
+        r#"{"data": [{"x": 9, "y": 8, "value": [1.5, -0.002]}, {"x": 7, "y": 6, "value": [0, 1]},
+            {"x": 5, "y": 9, "value": [-1.25, 0.5]}]}"#,
+        r#"{"type": "LineString", "coordinates": [[1.5, -0.002, 9], [0, 1, 9], [-1.25, 0.5, 9]]}"#,
+        "WKT,name\n\"LINESTRING Z (1.5 -0.002 0,0 1 0,-1.25 0.5 0)\",coast",
+        "SRID=4326;polygon((1.5 -0.002,\n0 1,\n-1.25 0.5))",
+        "LM=1\n9 9\nCURVES=1\nPOINTS=3\n3 -0.004\n0 2\n-2.5 1\nID=0\nSCALE=0.5",
+    ] {
+        assert_eq!(curves(text, None), [TRIANGLE], "{text}");
+    }
+}
+
+#[test]
+fn a_header_that_puts_y_first_is_heeded() {
+    for header in [
+        "y x",
+        "# y x",
+        "% Y, X",
+        "// columns: y x",
+        "(y, x)",
+        "y(mm) x(mm)",
+        "# y [arb. units] x [arb. units]",
+        "y / mm  x / mm",
+        "y in mm x in mm",
+        "Y coordinate X coordinate",
+        "y/c x/c",
+        "pos_y pos_x",
+        "posY posX",
+        "ycoord xcoord",
+        "lat lon",
+        "Northing Easting",
+        "row col",
+        "Im(z) Re(z)",
+        "axis-0 axis-1",
+        "height x",
+        "y x\n(mm) (mm)\n---- ----",
+        "VARIABLES = \"Y\", \"X\"\nZONE I=3",
+    ] {
+        let text = format!("{header}\n-0.002 1.5\n1 0\n0.5 -1.25");
+        assert_eq!(curves(&text, None), [TRIANGLE], "{header}");
+    }
+    let prose = parse(
+        "# here y is given before x\n-0.002 1.5\n1 0\n0.5 -1.25",
+        None,
+    )
+    .unwrap();
+    assert!(prose.warnings[0].contains("`columns`"));
+}
+
+#[test]
+fn columns_are_chosen_by_name_or_by_number() {
+    let name = |name: &str| Column::Name(name.into());
+    let text = "t,North (km),East (km)\n0.1,-0.002,1.5\n0.4,1,0\n0.2,0.5,-1.25";
+    for columns in [
+        [name("east"), name("North (km)")],
+        [Column::Number(3), Column::Number(2)],
+        [Column::Number(3), name("north")],
+    ] {
+        assert_eq!(curves(text, Some(columns)), [TRIANGLE]);
+    }
+    let swapped = [Column::Number(2), Column::Number(1)];
+    assert_eq!(
+        curves("LINESTRING(-0.002 1.5, 1 0, 0.5 -1.25)", Some(swapped)),
+        [TRIANGLE]
+    );
+    for (columns, cause) in [
+        ([name("est"), name("north")], "did you mean `East (km)`"),
+        ([Column::Number(4), Column::Number(2)], "from 1 to 3"),
+        ([Column::Number(3), name("east")], "one column"),
+    ] {
+        let complaint = parse(text, Some(&columns)).err().unwrap();
+        assert!(
+            complaint.key == "columns" && complaint.message.contains(cause),
+            "{complaint:?}"
+        );
+    }
+}
+
+#[test]
+fn several_curves_are_kept_apart() {
+    let first = vec![(0.0, 0.0), (0.0, 1.0), (1.0, 1.0), (1.0, 0.0)];
+    let second = vec![(1.5, 0.0), (1.5, 1.0), (2.5, 1.0)];
+    for text in [
+        "0 0\n0 1\n1 1\n1 0\n\n1.5 0\n1.5 1\n2.5 1",
+        "# a\n0 0\n0 1\n1 1\n1 0\n# b\n1.5 0\n1.5 1\n2.5 1",
+        "> Shore 1\n0 0\n0 1\n1 1\n1 0\n> Shore 2\n1.5 0\n1.5 1\n2.5 1",
+        "4\n0 0\n0 1\n1 1\n1 0\n3\n1.5 0\n1.5 1\n2.5 1",
+        "0,0\n0,1\n1,1\n1,0\nNaN,NaN\n1.5,0\n1.5,1\n2.5,1\nNaN,NaN",
+        "a,0,0\na,0,1\na,1,1\na,1,0\nb,1.5,0\nb,1.5,1\nb,2.5,1",
+        "n x y\n1 0 0\n2 0 1\n3 1 1\n4 1 0\n1 1.5 0\n2 1.5 1\n3 2.5 1",
+        "Left,,Right,\nX,Y,X,Y\n0,0,1.5,0\n0,1,1.5,1\n1,1,2.5,1\n1,0,,",
+        "x1\ty1\tx2\ty2\n0\t0\t1.5\t0\n0\t1\t1.5\t1\n1\t1\t2.5\t1\n1\t0\t\t",
+        "[[[0, 0], [0, 1], [1, 1], [1, 0]], [[1.5, 0], [1.5, 1], [2.5, 1]]]",
+        "MULTIPOLYGON (((0 0, 0 1, 1 1, 1 0)), ((1.5 0, 1.5 1, 2.5 1)))",
+        "LM=4\n0 0\n0 1\n1 1\n1 0\nID=a\nLM=3\n1.5 0\n1.5 1\n2.5 1\nID=b",
+    ] {
+        assert_eq!(
+            curves(text, None),
+            [first.clone(), second.clone()],
+            "{text}"
+        );
+    }
+    let unmarked = "0 0\n0 1\n1 1\n0 0\n1.5 0\n1.5 1\n2.5 1\n1.5 0";
+    assert_eq!(curves(unmarked, None).len(), 2);
+}
+
+#[test]
+fn a_wing_section_is_one_curve_in_each_of_its_forms() {
+    let upper = "0 0\n0.1 0.05\n0.4 0.08\n0.7 0.05\n1 0";
+    let lower = "0 0\n0.1 -0.03\n0.4 -0.04\n0.7 -0.02\n1 0";
+    let x = [0.0, 0.1, 0.4, 0.7, 1.0, 0.7, 0.4, 0.1];
+    let y = [0.0, 0.05, 0.08, 0.05, 0.0, -0.02, -0.04, -0.03];
+    let section: Points = x.into_iter().zip(y).collect();
+    for text in [
+        format!("E 1 (12.0%)\n5. 5.\n\n{upper}\n\n{lower}"),
+        format!("Miscounted\n6. 5.\n\n{upper}\n\n{lower}"),
+        format!("Upper surface\n{upper}\nLower surface\n{lower}"),
+        format!("{upper}\n{lower}"),
+        "x y_upper y_lower\n0 0 0\n.1 .05 -.03\n.4 .08 -.04\n.7 .05 -.02\n1 0 0".into(),
+    ] {
+        assert_eq!(curves(&text, None), [&section[..]], "{text}");
+    }
+}
+
+#[test]
+fn doubtful_points_are_refused_with_their_line() {
+    for (text, line, cause) in [
+        ("1,5,0,25\n2,5,0,75\n3,5,0,5", 1, "decimal commas"),
+        ("1.0 2.0 3.0\n", 1, "3 columns"),
+        (
+            "box_x,box_y,mid_x,mid_y\n1.5,2,3,4\n2,1,4,3\n0,0,1,1",
+            2,
+            "`columns`",
+        ),
+        ("x,y\n1,2\n3,nan\n", 3, "not a finite number"),
+        ("1,2\n3\n4,5\n6,7\n", 2, "1 values"),
+        ("1,2\n2,3\nNaN,NaN\n4,5\n6,7\n", 3, "not a finite number"),
+        ("1.5 2\n2 3\n4 5\n6.2\n", 4, "1 values"),
+        ("1.5,0.2.1\n1,2\n3,4\n5,1", 1, "not a finite number"),
+        ("1.5 0.2 7\n1 2\n3 4\n5 1", 1, "3 values"),
+        ("1,234;0.5\n", 1, "thousands"),
+        ("x,y\nn/a,0\n1,2\n3,4\n", 2, "neither"),
+        ("x,y\n,0.5\n1,2\n3,4\n", 2, "neither"),
+        ("x y\nabout 0.5\n1 2\n3 4\n", 2, "neither"),
+        ("x,y\n#DIV/0!,0\n1,2\n3,4\n", 2, "neither"),
+        ("x,y\n1,2\n#N/A,0\n3,4\n5,1", 3, "not a finite number"),
+        ("x,y\n1,2\n2,1\n0,0\ny,x\n3,4\n5,1\n6,6", 5, "other columns"),
+        ("１,２\n1,2\n3,4\n5,1", 1, "not a finite number"),
+        ("r,theta\n1,0\n1,2\n1,4", 1, "polar"),
+        ("0,0 1,0 1,1 0,1 0,2 3,3", 1, "each line"),
+        ("only words\n", 1, "no points"),
+        ("<svg><path d=\"M 0 0\"/></svg>", 1, "XML"),
+        (
+            "{\"type\": \"Polygon\",\n\"coordinates\": [[[0, 0],",
+            2,
+            "JSON",
+        ),
+        ("POLYGON ((0 0, 1 0, 1", 1, "WKT"),
+        (
+            "LM=0\nOUTLINES=1\nPOINTS=4\n0 0\n1 0\n1 1\nID=1",
+            3,
+            "promises 4",
+        ),
+    ] {
+        let complaint = parse(text, None)
+            .err()
+            .unwrap_or_else(|| panic!("read: {text}"));
+        assert!(
+            complaint.line == line && complaint.message.contains(cause),
+            "{text}\n{complaint:?}"
+        );
+    }
+}
