@@ -1,1 +1,32 @@
-//! Contour dynamics of a vortex patch.
+//! Contour dynamics: the edge of a vortex patch under Euler's equation, or the screened one.
+//!
+//! From the bottom up: `stencil` is calculus on the nodes, and `velocity` the sum over them. `motion`
+//! takes one time step, `mesh` places the nodes, and `integrator` is one run at one accuracy.
+//! [`CheckedRun`] drives two of those to keep the tolerance.
+
+mod checked;
+mod contour;
+mod cost;
+mod diagnostics;
+mod distance;
+mod edge;
+mod fields;
+mod integrator;
+mod mesh;
+mod motion;
+mod runge_kutta;
+mod saved;
+mod stencil;
+mod tree;
+mod velocity;
+
+pub use checked::CheckedRun;
+pub use cost::{PatchCost, Pilot};
+pub use diagnostics::{Drifts, Sample};
+pub use edge::Edge;
+pub use integrator::PatchProblem;
+pub use mesh::Limit;
+pub use motion::Equation;
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,138 @@
+//! A binary tree of discs over runs of consecutive nodes, for fast sums and for searches.
+//!
+//! Nodes that are close in their order are close in the plane, so the tree needs no sorting.
+
+use std::ops::Range;
+
+use num_complex::Complex64;
+
+/// The nodes in a leaf: one load of the widest vectors.
+pub const LEAF: usize = 32;
+
+/// A disc that holds some nodes.
+pub struct Cell {
+    pub nodes: Range<usize>,
+    pub centre: Complex64,
+    pub radius: f64,
+    /// The least and the greatest Re z and Im z.
+    corners: [Complex64; 2],
+    children: Option<[usize; 2]>,
+}
+
+pub fn distance(a: Complex64, b: Complex64) -> f64 {
+    (a - b).norm_sqr().sqrt()
+}
+
+/// The corners of the least box that holds the points.
+fn corners(points: &[Complex64]) -> [Complex64; 2] {
+    let lesser = |a: f64, b: f64| if a < b { a } else { b };
+    let greater = |a: f64, b: f64| if a > b { a } else { b };
+    let mut low = points[0];
+    let mut high = points[0];
+    for point in points {
+        low = Complex64::new(lesser(low.re, point.re), lesser(low.im, point.im));
+        high = Complex64::new(greater(high.re, point.re), greater(high.im, point.im));
+    }
+    [low, high]
+}
+
+impl Cell {
+    fn new(nodes: Range<usize>, corners: [Complex64; 2], children: Option<[usize; 2]>) -> Self {
+        Self {
+            nodes,
+            centre: 0.5 * (corners[0] + corners[1]),
+            radius: 0.5 * distance(corners[0], corners[1]),
+            corners,
+            children,
+        }
+    }
+
+    pub fn is_leaf(&self) -> bool {
+        self.children.is_none()
+    }
+
+    /// No node of the cell is nearer to `point` than this.
+    pub fn clearance(&self, point: Complex64) -> f64 {
+        distance(self.centre, point) - self.radius
+    }
+}
+
+pub struct Tree {
+    /// The leaves come first, in the order of their nodes. The root is last.
+    pub cells: Vec<Cell>,
+}
+
+impl Tree {
+    pub fn new(z: &[Complex64]) -> Self {
+        let leaf = |first: usize| {
+            let nodes = first..z.len().min(first + LEAF);
+            Cell::new(nodes.clone(), corners(&z[nodes]), None)
+        };
+        let cells: Vec<Cell> = (0..z.len()).step_by(LEAF).map(leaf).collect();
+        let leaves = 0..cells.len();
+        let mut tree = Self { cells };
+        tree.join(leaves);
+        tree
+    }
+
+    /// Adds the cells above `leaves`, and returns the index of the top one.
+    fn join(&mut self, leaves: Range<usize>) -> usize {
+        if leaves.len() == 1 {
+            return leaves.start;
+        }
+        let middle = leaves.start + leaves.len() / 2;
+        let children = [
+            self.join(leaves.start..middle),
+            self.join(middle..leaves.end),
+        ];
+        let [left, right] = children.map(|child| &self.cells[child]);
+        let corners = corners([left.corners, right.corners].as_flattened());
+        let nodes = left.nodes.start..right.nodes.end;
+        self.cells.push(Cell::new(nodes, corners, Some(children)));
+        self.cells.len() - 1
+    }
+
+    pub fn root(&self) -> &Cell {
+        &self.cells[self.cells.len() - 1]
+    }
+
+    /// Visits the root, and the children of each cell for which `open` is true, in the nodes' order.
+    pub fn descend(&self, mut open: impl FnMut(usize, &Cell) -> bool) {
+        self.visit(self.cells.len() - 1, &mut open);
+    }
+
+    fn visit(&self, index: usize, open: &mut impl FnMut(usize, &Cell) -> bool) {
+        let cell = &self.cells[index];
+        if open(index, cell) {
+            for &child in cell.children.iter().flatten() {
+                self.visit(child, open);
+            }
+        }
+    }
+
+    /// Of the nodes within `radius` of `point` that `admits(node, distance)`, the nearest and its
+    /// distance.
+    pub fn nearest(
+        &self,
+        z: &[Complex64],
+        point: Complex64,
+        mut radius: f64,
+        admits: impl Fn(usize, f64) -> bool,
+    ) -> Option<(usize, f64)> {
+        let mut found = None;
+        self.descend(|_, cell| {
+            let in_reach = cell.clearance(point) < radius;
+            if in_reach && cell.is_leaf() {
+                for node in cell.nodes.clone() {
+                    let square = (z[node] - point).norm_sqr();
+                    if square < radius * radius && admits(node, square.sqrt()) {
+                        radius = square.sqrt();
+                        found = Some((node, radius));
+                    }
+                }
+            }
+            in_reach
+        });
+        found
+    }
+}
