@@ -1,10 +1,207 @@
 //! `kind = "patch"`: a closed curve as the edge of a vortex patch.
 
-use super::Study;
-use super::solution_key::Families;
-use crate::command_error::Result;
-use crate::sweep::{Sweep, Table};
+use std::collections::HashMap;
+use std::sync::Arc;
 
-pub fn read(table: &Table, _: &Sweep, _: &mut Families) -> Result<Box<dyn Study>> {
-    Err(table.error("kind", "this build has no patch solver"))
+use super::cases::{Case, CaseColumns, Cases, InitialCurve, output_times};
+use super::contract::Study;
+use super::corner::CornerCurve;
+use super::outline::{OUTLINE_KEYS, Outlines};
+use super::solution_key::{Families, SOLUTION_KEYS};
+use super::solvers::patch::{
+    Clock, PREVIEW_TITLES, PatchCurve, PatchSettings, PatchSolver, Pilots,
+};
+use crate::command_error::Result;
+use crate::readable;
+use crate::schema::evolution::{SECONDS, STATUS, STEPS, WARNINGS};
+use crate::schema::patch::attribute::{CLOCK, MAX_NODES, SCREENING, VORTICITY};
+use crate::schema::patch::{self as names, MODEL_CLOCK, PATCH_CLOCK};
+use crate::sweep::{Sweep, Table, Value};
+
+const KEYS: &[&str] = &[
+    VORTICITY,
+    SCREENING,
+    CLOCK,
+    MAX_NODES,
+    "t_end",
+    "snapshots",
+    "tolerance",
+];
+const CORNER_KEYS: &[&str] = &["support", "taper_width"];
+
+const DEFAULT_TOLERANCE: f64 = 1e-6;
+/// Filaments reach this many in about a minute.
+const DEFAULT_MAX_NODES: usize = 50_000;
+/// A circle needs about 60 nodes. The most take 20 GB, and a minute for each step.
+const FEWEST_NODES: usize = 64;
+const MOST_NODES: usize = 20_000_000;
+
+/// Λ over the curve's least radius. At the least, the normal velocity is 1e-8 of the tangential one,
+/// which leaves it half its digits. The most is Euler's equation for every purpose.
+const LEAST_SCREENING: f64 = 1e-4;
+const MOST_SCREENING: f64 = 1e12;
+/// ω² must be a number.
+const VORTICITIES: std::ops::RangeInclusive<f64> = 1e-100..=1e100;
+
+const COLUMNS: CaseColumns = CaseColumns {
+    planned: &[],
+    measured: &[
+        names::T_REACHED,
+        names::LARGEST_K,
+        names::K_GROWTH,
+        names::LAST_MODEL_DISTANCE,
+        names::LARGEST_NODES,
+        STEPS,
+        SECONDS,
+        names::LARGEST_ERROR,
+        names::AREA_DRIFT,
+        names::CENTROID_DRIFT,
+        names::SECOND_MOMENT_DRIFT,
+        names::HAMILTONIAN_DRIFT,
+        WARNINGS,
+        STATUS,
+    ],
+    define_others: |_| {},
+    preview: PREVIEW_TITLES,
+};
+
+/// What the cases of one study share, so that each curve is made once.
+#[derive(Default)]
+struct Shared {
+    outlines: Outlines,
+    curves: HashMap<String, Arc<PatchCurve>>,
+    pilots: Pilots,
+}
+
+pub fn read(table: &Table, sweep: &Sweep, families: &mut Families) -> Result<Box<dyn Study>> {
+    table.allow(&[OUTLINE_KEYS, SOLUTION_KEYS, CORNER_KEYS, KEYS])?;
+    let mut shared = Shared::default();
+    Cases::read(table, &COLUMNS, |table| {
+        read_case(table, sweep, families, &mut shared)
+    })
+}
+
+fn read_case(
+    table: &Table,
+    sweep: &Sweep,
+    families: &mut Families,
+    shared: &mut Shared,
+) -> Result<Case> {
+    let initial = read_curve(table, sweep, families, &mut shared.outlines)?;
+    let identity = initial.identity();
+    if !shared.curves.contains_key(&identity) {
+        let curve = PatchCurve::new(&initial).map_err(|error| table.refusal(error))?;
+        shared.curves.insert(identity.clone(), Arc::new(curve));
+    }
+    let curve = shared.curves[&identity].clone();
+
+    let screening = read_screening(table, curve.edge.least_radius())?;
+    let clock = read_clock(table, screening)?;
+    let t_end = table
+        .number("t_end")?
+        .ok_or_else(|| table.missing("t_end", "2"))?;
+    let t_start = if clock == Clock::Model && curve.is_corner() {
+        1.0
+    } else {
+        0.0
+    };
+    let settings = PatchSettings {
+        vorticity: read_vorticity(table)?,
+        screening,
+        clock,
+        times: output_times(table, t_start, t_end)?,
+        tolerance: table
+            .number_in("tolerance", 1e-12..=0.1)?
+            .unwrap_or(DEFAULT_TOLERANCE),
+        max_nodes: table
+            .whole_in(MAX_NODES, FEWEST_NODES, MOST_NODES)?
+            .unwrap_or(DEFAULT_MAX_NODES),
+    };
+    let times = settings.times.clone();
+    let solver = PatchSolver::new(curve, settings, &mut shared.pilots)
+        .map_err(|error| table.refusal(error))?;
+    Ok(Case {
+        curve: initial,
+        times,
+        solver: Box::new(solver),
+    })
+}
+
+fn read_curve(
+    table: &Table,
+    sweep: &Sweep,
+    families: &mut Families,
+    outlines: &mut Outlines,
+) -> Result<InitialCurve> {
+    let given = |keys: &[&'static str]| keys.iter().copied().find(|key| table.has(key));
+    let choices =
+        "give `ellipse`, or `file`, or a solution such as `integral_k` with its `support`";
+    match (
+        given(OUTLINE_KEYS),
+        given(SOLUTION_KEYS).or(given(CORNER_KEYS)),
+    ) {
+        (Some(outline), Some(corner)) => {
+            let message =
+                format!("it is for a corner, and `{outline}` is for an outline; {choices}");
+            Err(table.error(corner, message))
+        }
+        (None, None) => Err(table.error("kind", format!("a patch needs a curve; {choices}"))),
+        (Some(_), None) => Ok(InitialCurve::Outline(outlines.read(table, sweep)?)),
+        (None, Some(_)) => {
+            if !table.has("support") {
+                return Err(table.missing("support", "20"));
+            }
+            let mut curve = CornerCurve::read(table, families)?;
+            curve.corner.closed = true;
+            if curve.corner.asinh_kappa.abs() > crate::painleve::self_intersection_threshold() {
+                let message = "this corner crosses itself, so it bounds no patch; use a solution \
+                               with |∫k| below 2.9758, which is |asinh κ| below 3.18";
+                return Err(table.error(given(SOLUTION_KEYS).unwrap_or("kind"), message));
+            }
+            Ok(InitialCurve::Corner(Arc::new(curve)))
+        }
+    }
+}
+
+fn read_screening(table: &Table, radius: f64) -> Result<f64> {
+    let screening = match table.get(SCREENING) {
+        None => return Ok(f64::INFINITY),
+        Some(&Value::Number(screening)) => screening,
+        Some(other) => {
+            return Err(table.wrong_type(SCREENING, other, "a length, or inf without quotes"));
+        }
+    };
+    let least = LEAST_SCREENING * radius;
+    let most = MOST_SCREENING * radius;
+    if screening == f64::INFINITY || (least..=most).contains(&screening) {
+        return Ok(screening);
+    }
+    let [least, most] = [least, most].map(|length| readable::significant(length, 3));
+    let message = format!(
+        "{} is out of range; for this curve use a length from {least} to {most}, or inf for \
+         Euler's equation",
+        readable::number(screening)
+    );
+    Err(table.error(SCREENING, message))
+}
+
+fn read_clock(table: &Table, screening: f64) -> Result<Clock> {
+    match table.choice(CLOCK, &[PATCH_CLOCK, MODEL_CLOCK])? {
+        Some(MODEL_CLOCK) if screening.is_finite() => Ok(Clock::Model),
+        Some(MODEL_CLOCK) => {
+            let message = "the model's time is τ = −ωΛ³t/4, which needs a finite Λ; set \
+                           `screening`, as in screening = 0.1, or use clock = \"patch\"";
+            Err(table.error(CLOCK, message))
+        }
+        _ => Ok(Clock::Patch),
+    }
+}
+
+fn read_vorticity(table: &Table) -> Result<f64> {
+    let vorticity = table.number(VORTICITY)?.unwrap_or(1.0);
+    if VORTICITIES.contains(&vorticity.abs()) {
+        return Ok(vorticity);
+    }
+    let message = "use a value of either sign, such as 1, whose size is from 1e-100 to 1e100";
+    Err(table.error(VORTICITY, message))
 }

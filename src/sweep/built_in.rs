@@ -13,7 +13,10 @@ pub const BUILT_IN: &[(&str, &str)] = embedded!(
     "time-step",
     "deep",
     "forced",
-    "shapes"
+    "shapes",
+    "through",
+    "patch",
+    "patch-large"
 );
 
 pub fn built_in(name: &str) -> Option<&'static str> {

@@ -1,1 +1,0 @@
-//! Contour dynamics as units of work.
