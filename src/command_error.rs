@@ -1,6 +1,7 @@
 //! Why a command ends badly, and with which exit status.
 
 use std::fmt::Display;
+use std::io;
 use std::path::Path;
 
 #[derive(Debug, thiserror::Error)]
@@ -10,6 +11,19 @@ pub enum CommandError {
     BadInput(String),
     #[error("{0}")]
     Failed(String),
+    /// A signal or a deadline came first, and nothing is lost.
+    #[error("stopped early; the same command continues")]
+    Stopped,
+}
+
+/// The exit status of a run that stopped early and can be resumed: EX_TEMPFAIL of sysexits.h.
+pub const STOPPED: u8 = 75;
+
+/// So that it can pass through code that reads and writes. `CommandError::of_io` gets it back.
+impl From<CommandError> for io::Error {
+    fn from(error: CommandError) -> Self {
+        Self::other(error)
+    }
 }
 
 pub type Result<T, E = CommandError> = std::result::Result<T, E>;
@@ -19,7 +33,13 @@ impl CommandError {
         match self {
             Self::BadInput(_) => 2,
             Self::Failed(_) => 1,
+            Self::Stopped => STOPPED,
         }
+    }
+
+    /// The error that `error` wraps, or else what `explain` makes of it.
+    pub fn of_io(error: io::Error, explain: impl FnOnce(io::Error) -> Self) -> Self {
+        error.downcast().unwrap_or_else(explain)
     }
 
     /// Bad input at `place`: a file, a line of it, or a flag.
@@ -37,18 +57,22 @@ impl CommandError {
 
 /// "did you mean …?" for a near miss, and otherwise all the valid names.
 pub fn suggestion<'a>(given: &str, valid: impl IntoIterator<Item = &'a str>) -> String {
-    let (valid, given): (Vec<&str>, String) = (
-        valid.into_iter().collect(),
-        given.chars().take(100).collect(),
-    );
+    /// A name is a near miss above this Jaro–Winkler similarity.
+    const LIKE_ENOUGH: f64 = 0.75;
+    const MOST_NAMES: usize = 30;
+    /// Only this many characters are compared, since the time grows as their square.
+    const LONGEST_NAME: usize = 100;
+    let valid: Vec<&str> = valid.into_iter().collect();
+    let given: String = given.chars().take(LONGEST_NAME).collect();
     let likeness = |name: &&str| strsim::jaro_winkler(&given.to_lowercase(), &name.to_lowercase());
-    match valid
+    let nearest = valid
         .iter()
-        .max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
-        .filter(|name| likeness(name) > 0.75)
-    {
+        .max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+    match nearest.filter(|name| likeness(name) > LIKE_ENOUGH) {
         Some(nearest) => format!("did you mean `{nearest}`?"),
-        None if valid.len() > 30 => format!("use one of {}, …", valid[..30].join(", ")),
+        None if valid.len() > MOST_NAMES => {
+            format!("use one of {}, …", valid[..MOST_NAMES].join(", "))
+        }
         None => format!("use one of {}", valid.join(", ")),
     }
 }

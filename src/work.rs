@@ -1,4 +1,5 @@
-//! What studies, the scheduler and the store say to each other: units of work, and entries of a result.
+//! What studies, the scheduler and the store say to each other: units of work, and entries of a
+//! result.
 
 use serde::{Deserialize, Serialize};
 
@@ -7,7 +8,9 @@ use serde::{Deserialize, Serialize};
 pub struct Unit {
     /// On one core.
     pub seconds: f64,
+    /// Bytes, while it runs.
     pub memory: f64,
+    /// Bytes, in the result.
     pub output: f64,
     /// Whether it can stop at a checkpoint.
     pub resumable: bool,
@@ -34,6 +37,7 @@ pub trait Workload: Send + Sync {
 
 /// What a running unit may ask of the rank that runs it.
 pub trait Host {
+    /// Adds one piece to the result. Its entries start in the study's own group.
     fn emit(&mut self, entries: Entries);
 
     /// Leaves bytes for the units that need this one, at most once. They are as durable as its
@@ -47,14 +51,14 @@ pub trait Host {
     /// The state of the unit's last checkpoint. Entries emitted before it are kept.
     fn take_checkpoint(&mut self) -> Option<Vec<u8>>;
 
-    /// Reports progress and saves `state` when that is due. False means stop, with the state saved.
+    /// Reports progress, and saves `state` when that is due. False means stop, with it saved.
     fn carry_on(&mut self, fraction: f64, state: &dyn Fn() -> Vec<u8>) -> bool;
 
     /// How many threads this unit has to itself now.
     fn threads(&self) -> usize;
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Type {
     Float,
     Integer,
@@ -62,35 +66,12 @@ pub enum Type {
     Text,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Data {
-    Floats(#[serde(with = "raw_bytes")] Vec<f64>),
+    Floats(Vec<f64>),
     Integers(Vec<i64>),
-    Flags(#[serde(with = "raw_bytes")] Vec<i8>),
+    Flags(Vec<i8>),
     Texts(Vec<String>),
-}
-
-/// Numbers as one run of bytes, which copies far faster than a sequence.
-mod raw_bytes {
-    use bytemuck::Pod;
-    use serde::{Deserialize, Deserializer, Serializer};
-
-    pub fn serialize<T: Pod, S: Serializer>(
-        values: &[T],
-        serializer: S,
-    ) -> Result<S::Ok, S::Error> {
-        serializer.serialize_bytes(bytemuck::cast_slice(values))
-    }
-
-    pub fn deserialize<'de, T: Pod, D: Deserializer<'de>>(
-        deserializer: D,
-    ) -> Result<Vec<T>, D::Error> {
-        let bytes = <&[u8]>::deserialize(deserializer)?;
-        let mut values = vec![T::zeroed(); bytes.len() / size_of::<T>()];
-        let whole = bytemuck::cast_slice_mut(&mut values);
-        whole.copy_from_slice(&bytes[..whole.len()]);
-        Ok(values)
-    }
 }
 
 impl Data {
@@ -141,7 +122,12 @@ pub fn case_group(index: usize) -> String {
     format!("case_{index:04}")
 }
 
-#[derive(Debug, PartialEq, Serialize, Deserialize)]
+/// The inverse of `case_group`.
+pub fn case_index(group: &str) -> Option<usize> {
+    group.strip_prefix("case_")?.parse().ok()
+}
+
+#[derive(Clone, Debug, PartialEq)]
 pub enum Entry {
     /// The entries that follow go to this group within the study's; "" is the study's own.
     Group(String),
@@ -165,7 +151,7 @@ pub enum Entry {
     },
 }
 
-#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Entries(pub Vec<Entry>);
 
 impl Entries {
@@ -174,13 +160,12 @@ impl Entries {
     }
 
     pub fn scale(&mut self, name: &str, long_name: &str, of_type: Type, len: usize) {
-        let (axes, len) = (vec![name.into()], len as u64);
         self.0.push(Entry::Define {
             name: name.into(),
             long_name: long_name.into(),
             of_type,
-            axes,
-            len,
+            axes: vec![name.into()],
+            len: len as u64,
         });
     }
 

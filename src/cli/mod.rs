@@ -1,8 +1,12 @@
 //! The command line: one file a command.
 
+mod collect;
 mod doctor;
+mod dry_run;
 mod export;
+mod options;
 mod plot;
+mod printing;
 mod run;
 mod shoot;
 mod status;
@@ -10,27 +14,29 @@ mod submit;
 mod sweeps;
 mod verify;
 
-use std::fmt::Display;
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Duration;
 
-use clap::{Args, CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::cluster::{Launcher, start_logging};
-use crate::command_error::{CommandError, Result};
-use crate::sweep::Sweep;
+use crate::command_error::Result;
+use options::{SweepOptions, parse_duration};
+use printing::{complain, say, unless_closed};
 
-/// Stopped early, and resumable: EX_TEMPFAIL.
-const STOPPED: u8 = 75;
+/// A launcher kills the rest when one copy fails, so each waits before it does: the first to have
+/// its words passed on, and the others for the first to say them.
+const SPEAKERS_PAUSE: Duration = Duration::from_millis(200);
+const LISTENERS_PAUSE: Duration = Duration::from_millis(1000);
 
 #[derive(Parser)]
 #[command(
     version,
     about = "Self-similar corners of the planar mKdV curve flow",
     after_help = "Example:\n  cornerflow run && cornerflow plot quickstart.h5\n\n\
-                  Exit status: 0 finished; 1 failed, or some cases failed; 2 bad input; 75 stopped early, resumable."
+                  Exit status: 0 finished; 1 failed, or some cases failed; 2 bad input; \
+                  75 stopped early, resumable."
 )]
 struct Cli {
     #[command(subcommand)]
@@ -50,6 +56,9 @@ enum Command {
     /// Show the done, running, failed and remaining work of a run
     #[command(after_help = "Example:\n  cornerflow status supports.h5")]
     Status(status::Options),
+    /// Write all that an unfinished run has done as an ordinary result, while it goes on
+    #[command(after_help = "Example:\n  cornerflow collect supports.h5 -o so-far.h5")]
+    Collect(collect::Options),
     /// Print a group's table as CSV
     #[command(
         after_help = "Example:\n  cornerflow export quickstart.h5 corner/case_0000 -o series.csv"
@@ -60,7 +69,8 @@ enum Command {
     Plot(plot::Options),
     /// Write a batch script for a sweep, and hand it to sbatch
     #[command(
-        after_help = "Example:\n  cornerflow submit supports --nodes 2 --threads 16 --time 4:00:00 -- --qos=long"
+        after_help = "Example:\n  cornerflow submit supports --nodes 2 --threads 16 \
+                      --time 4:00:00 -- --qos=long"
     )]
     Submit(submit::Options),
     /// List the built-in sweeps, or print one
@@ -81,87 +91,6 @@ enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
-/// What `run` and `submit` share.
-#[derive(Args)]
-struct SweepOptions {
-    /// A TOML file, the name of a built-in sweep, or - for standard input
-    #[arg(default_value = "quickstart")]
-    sweep: PathBuf,
-    /// The result [default: the sweep's name with .h5, in this folder]
-    #[arg(short, long, value_name = "FILE.h5")]
-    output: Option<PathBuf>,
-    /// Change one key; with no VALUE, remove it
-    #[arg(long, value_name = "STUDY.KEY=VALUE")]
-    set: Vec<String>,
-    /// Run this study, and no others but those also named
-    #[arg(long, value_name = "STUDY")]
-    only: Vec<String>,
-    /// Replace an existing result, or another sweep's unfinished run
-    #[arg(long)]
-    overwrite: bool,
-    /// Threads a rank [default: from RAYON_NUM_THREADS, Slurm, or the allowed CPUs]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
-    threads: Option<u16>,
-    /// How often a long evolution saves its state
-    #[arg(long, value_name = "10m", default_value = "10m", value_parser = parse_duration)]
-    checkpoint_every: Duration,
-}
-
-impl SweepOptions {
-    fn load(&self) -> Result<Sweep> {
-        Sweep::load(&self.sweep, &self.set, &self.only)
-    }
-
-    /// A link is followed, so that the result replaces its target and not the link.
-    fn output(&self) -> PathBuf {
-        let mut name = self
-            .sweep
-            .file_stem()
-            .filter(|stem| *stem != "-")
-            .unwrap_or("sweep".as_ref())
-            .to_owned();
-        name.push(".h5");
-        resolved(self.output.as_deref().unwrap_or(name.as_ref()))
-    }
-}
-
-fn resolved(path: &Path) -> PathBuf {
-    let target = |link: &PathBuf| Some(link.parent()?.join(link.read_link().ok()?));
-    std::iter::successors(Some(path.to_owned()), target)
-        .take(16)
-        .last()
-        .unwrap_or_default()
-}
-
-fn parse_duration(text: &str) -> Result<Duration, String> {
-    let duration = humantime::parse_duration(text)
-        .map_err(|error| format!("{error}; write it as in 90s, 10m or 2h"))?;
-    // M is months to the parser, and minutes to most people.
-    if text.contains('M') || duration.as_secs() > 1 << 31 {
-        Err("write it as in 90s, 10m, 2h or 3d".into())
-    } else {
-        Ok(duration)
-    }
-}
-
-/// Prints a result. A reader that has left, as `head` does, is no failure.
-fn say(text: impl Display) -> Result<()> {
-    unless_closed(writeln!(io::stdout(), "{text}"))
-}
-
-fn unless_closed(written: io::Result<()>) -> Result<()> {
-    match written {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(CommandError::Failed(
-            format!("cannot write the output: {error}"),
-        )),
-        _ => Ok(()),
-    }
-}
-
-fn complain(failure: &CommandError) {
-    writeln!(io::stderr(), "error: {failure}").ok();
-}
-
 fn execute(command: Command) -> Result<u8> {
     start_logging(matches!(&command, Command::Run(options) if options.quiet));
     match command {
@@ -170,6 +99,7 @@ fn execute(command: Command) -> Result<u8> {
         Command::Verify { full } => verify::verify(full),
         Command::Shoot(options) => shoot::shoot(&options),
         Command::Status(options) => status::status(&options),
+        Command::Collect(options) => collect::collect(&options),
         Command::Export(options) => export::export(&options),
         Command::Plot(options) => plot::plot(&options),
         Command::Sweeps { name } => sweeps::sweeps(name.as_deref()),
@@ -199,9 +129,12 @@ pub fn main() -> ExitCode {
             usage.exit_code() as u8
         }
     };
-    // A launcher kills the rest when one copy fails, so they get time to speak or to end cleanly.
     if status != 0 && launcher.copies.is_some_and(|copies| copies > 1) {
-        std::thread::sleep(Duration::from_millis(if speaks { 200 } else { 1000 }));
+        std::thread::sleep(if speaks {
+            SPEAKERS_PAUSE
+        } else {
+            LISTENERS_PAUSE
+        });
     }
     status.into()
 }

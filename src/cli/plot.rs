@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use super::say;
 use crate::command_error::Result;
+use crate::engine;
 use crate::plot::{self, Drawn, Format, LEAST_RANGE, LEAST_RELATIVE_RANGE, PlotRequest, View};
 use crate::readable;
-use crate::store::ResultFile;
 
 /// The pixels that a side of a figure may have.
 const SIDES: RangeInclusive<u32> = 200..=10_000;
@@ -97,12 +97,14 @@ pub fn draw(result: &Path, folder: Option<&Path>, format: Format) -> Result<()> 
     draw_into(result, folder, request)
 }
 
-fn draw_into(result: &Path, folder: Option<&Path>, request: PlotRequest) -> Result<()> {
+fn draw_into(result: &Path, folder: Option<&Path>, mut request: PlotRequest) -> Result<()> {
     let mut beside = result.with_extension("").into_os_string();
     beside.push("-figures");
     let folder = folder.unwrap_or(beside.as_ref());
     let title = result.file_name().unwrap_or_default().to_string_lossy();
-    let drawn = plot::draw(&ResultFile::open(result)?, &title, folder, &request)?;
+    let file = engine::open_result(result, None)?;
+    request.unfinished = engine::how_unfinished(&file).map(|how| format!("The run {how}."));
+    let drawn = plot::draw(&file, &title, folder, &request)?;
     report(&drawn, &request, folder)
 }
 

@@ -11,7 +11,6 @@ use tracing::{info, warn};
 use super::{SweepOptions, parse_duration, say};
 use crate::cluster::slurm::{self, MemoryNeed, SbatchOption, Script, Submission, UserOptions};
 use crate::command_error::{CommandError, Result};
-use crate::engine::destination;
 use crate::study::Plan;
 use crate::work::Workload;
 
@@ -151,6 +150,9 @@ impl Options {
         if let Some(threads) = common.threads {
             arguments.extend(["--threads".into(), threads.to_string()]);
         }
+        if common.extend {
+            arguments.push("--extend".into());
+        }
         if common.overwrite {
             arguments.push("--overwrite".into());
         }
@@ -260,7 +262,7 @@ pub fn submit(options: &Options) -> Result<u8> {
     let sweep = common.load()?;
     let output = common.output();
     let plan = Plan::new(&sweep)?;
-    if !options.dry_run && destination::is_finished(&output, &sweep, common.overwrite)? {
+    if !options.dry_run && !common.has_work(&sweep)? {
         let output = output.display();
         say(format!(
             "{output} is finished already, so nothing was submitted."

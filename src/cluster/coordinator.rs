@@ -58,7 +58,7 @@ impl Coordinator<'_> {
         )?;
         let dispatched = Dispatch::new(self, &*workload, pool).run();
         dispatched.map_err(|error| {
-            let folder = self.partial.folder().display();
+            let folder = self.partial.run.folder.display();
             CommandError::Failed(format!(
                 "cannot write to {folder}: {error}. Finished work is kept: \
                  free some disk space, and run the same command again"
@@ -95,7 +95,7 @@ impl<'a, 'c> Dispatch<'a, 'c> {
         pool: WorkerPool,
     ) -> Self {
         let units = workload.units();
-        let ledger = coordinator.partial.ledger();
+        let ledger = coordinator.partial.run.ledger();
         let pending: Vec<usize> = (0..units.len())
             .filter(|&unit| !ledger.is_done(unit))
             .collect();
@@ -148,9 +148,8 @@ impl<'a, 'c> Dispatch<'a, 'c> {
         self.session.busy_seconds = thread_seconds() - busy_before;
         if self.ended == self.workload.units().len() {
             self.session.stopped = None;
-        } else {
-            self.coordinator.partial.sync()?;
         }
+        self.coordinator.partial.sync()?;
         Ok(self.session)
     }
 
@@ -180,10 +179,11 @@ impl<'a, 'c> Dispatch<'a, 'c> {
     }
 
     fn checkpoint(&self, unit: usize) -> Option<Checkpoint> {
-        if !self.workload.units()[unit].resumable {
+        let partial = &self.coordinator.partial;
+        if !partial.has_saved(unit) {
             return None;
         }
-        let saved = self.coordinator.partial.checkpoint(unit)?;
+        let saved = partial.run.checkpoint(unit);
         let label = self.workload.label(unit);
         match &saved {
             Some(saved) => {
@@ -202,7 +202,8 @@ impl<'a, 'c> Dispatch<'a, 'c> {
         self.running.insert(unit, fraction);
         let Coordinator { world, partial, .. } = &mut *self.coordinator;
         let needs = self.workload.needs(unit);
-        let handed_over = needs.iter().map(|&needed| partial.handed_over(needed));
+        let journal = &partial.run.journal;
+        let handed_over = needs.iter().map(|&needed| journal.handed_over(needed));
         if rank == 0 {
             self.pool.give(Assignment {
                 unit,
@@ -219,7 +220,8 @@ impl<'a, 'c> Dispatch<'a, 'c> {
     }
 
     fn tend(&mut self) -> io::Result<()> {
-        self.coordinator.partial.tend(&self.running)?;
+        let every = self.coordinator.checkpoint_every;
+        self.coordinator.partial.tend(&self.running, every)?;
         let seconds_done = |(&unit, fraction): (&usize, &f64)| fraction * self.seconds(unit);
         let running_seconds: f64 = self.running.iter().map(seconds_done).sum();
         let share = (self.ended_seconds + running_seconds) / self.total_seconds;
@@ -250,11 +252,11 @@ impl<'a, 'c> Dispatch<'a, 'c> {
                 index,
                 entries,
             } => {
-                partial.add_piece(unit, index, &entries)?;
+                partial.journal()?.add_piece(unit, index, &entries)?;
                 self.session.bytes += entries.len();
             }
             Report::HandOver { unit, index, bytes } => {
-                partial.add_hand_over(unit, index, &bytes)?;
+                partial.journal()?.add_hand_over(unit, index, &bytes)?;
                 self.session.bytes += bytes.len();
             }
             Report::Saved { unit, checkpoint } => {
@@ -281,9 +283,7 @@ impl<'a, 'c> Dispatch<'a, 'c> {
     }
 
     fn end(&mut self, unit: usize, pieces: u32, outcome: &Outcome) -> io::Result<()> {
-        let resumable = self.workload.units()[unit].resumable;
-        let partial = &mut *self.coordinator.partial;
-        partial.end_unit(unit, pieces, outcome, resumable)?;
+        self.coordinator.partial.end_unit(unit, pieces, outcome)?;
         if *outcome != Outcome::Stopped {
             self.ended += 1;
             self.ended_seconds += self.seconds(unit);

@@ -41,50 +41,89 @@ pub fn start_logging(quiet: bool) {
     .ok();
 }
 
+/// When this is set, progress comes as lines of "progress SHARE TEXT", for a program to read.
+const FOR_A_PROGRAM: &str = "CORNERFLOW_PROGRESS";
+const PROGRAM_PAUSE: Duration = Duration::from_millis(500);
+/// The pause between lines of a log doubles, from the first of these up to the second.
+const FIRST_LOG_PAUSE: Duration = Duration::from_secs(5);
+const LONGEST_LOG_PAUSE: Duration = Duration::from_secs(600);
+const BAR_STEPS: u64 = 1000;
+
+#[derive(PartialEq)]
+enum Audience {
+    Terminal,
+    Log,
+    Program,
+}
+
 pub struct Progress {
     began: Instant,
     /// The share of the work that was done before this run, as far as is known yet.
     pub inherited: f64,
-    has_a_bar: bool,
+    audience: Audience,
     next_line: Duration,
 }
 
 impl Progress {
     pub fn start(inherited: f64) -> Self {
-        let has_a_bar = std::io::stderr().is_terminal() && tracing::enabled!(Level::INFO);
-        if has_a_bar {
-            BAR.set_style(
-                ProgressStyle::with_template("{wide_bar} {msg}").expect("the template is valid"),
-            );
-            BAR.set_length(1000);
+        let is_wanted = tracing::enabled!(Level::INFO);
+        let audience = if is_wanted && std::env::var_os(FOR_A_PROGRAM).is_some() {
+            Audience::Program
+        } else if is_wanted && std::io::stderr().is_terminal() {
+            Audience::Terminal
+        } else {
+            Audience::Log
+        };
+        if audience == Audience::Terminal {
+            let style = ProgressStyle::with_template("{wide_bar} {msg}");
+            BAR.set_style(style.expect("the template is valid"));
+            BAR.set_length(BAR_STEPS);
             BAR.set_draw_target(ProgressDrawTarget::stderr());
         }
+        let next_line = match audience {
+            Audience::Log => FIRST_LOG_PAUSE,
+            Audience::Terminal | Audience::Program => Duration::ZERO,
+        };
         Self {
             began: Instant::now(),
             inherited,
-            has_a_bar,
-            next_line: Duration::from_secs(5),
+            audience,
+            next_line,
         }
     }
 
+    /// At the rate that this run has shown so far.
+    fn time_left(&self, share: f64) -> String {
+        let gained = share - self.inherited;
+        if gained <= 1e-6 {
+            return "? s".into();
+        }
+        let seconds = self.began.elapsed().as_secs_f64() * (1.0 - share).max(0.0) / gained;
+        duration(seconds.ceil()).replace(".00", "")
+    }
+
     pub fn show(&mut self, share: f64, done: usize, units: usize) {
-        let (elapsed, gained) = (self.began.elapsed(), share - self.inherited);
-        let left = if gained > 1e-6 {
-            duration((elapsed.as_secs_f64() * (1.0 - share).max(0.0) / gained).ceil())
-                .replace(".00", "")
-        } else {
-            "? s".into()
-        };
-        let line = format!(
-            "{:3.0}%, {done} of {units} units, about {left} remaining",
-            (100.0 * share).floor()
-        );
-        if self.has_a_bar {
-            BAR.set_position((1000.0 * share) as u64);
-            BAR.set_message(line);
-        } else if elapsed >= self.next_line {
-            info!("{}", line.trim_start());
-            self.next_line = elapsed + elapsed.min(Duration::from_secs(600));
+        let elapsed = self.began.elapsed();
+        if elapsed < self.next_line {
+            return;
+        }
+        let percent = (100.0 * share).floor();
+        let left = self.time_left(share);
+        let line = format!("{percent:3.0}%, {done} of {units} units, about {left} remaining");
+        match self.audience {
+            Audience::Terminal => {
+                BAR.set_position((BAR_STEPS as f64 * share) as u64);
+                BAR.set_message(line);
+            }
+            Audience::Log => {
+                info!("{}", line.trim_start());
+                self.next_line = elapsed + elapsed.min(LONGEST_LOG_PAUSE);
+            }
+            Audience::Program => {
+                let line = format!("progress {share:.4} {}\n", line.trim_start());
+                std::io::stderr().write_all(line.as_bytes()).ok();
+                self.next_line = elapsed + PROGRAM_PAUSE;
+            }
         }
     }
 }

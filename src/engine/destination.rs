@@ -1,102 +1,246 @@
-//! What is already at a run's output, and whether the run may go there.
+//! What is already at a run's output, and what the run may do about it.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use super::migration;
+use super::planning::manifest_of;
 use crate::command_error::{CommandError, Result};
-use crate::store::{Partial, ResultFile};
-use crate::sweep::{Source, Sweep, first_difference};
+use crate::schema::run;
+use crate::store::{FORMAT_VERSION, Manifest, ResultFile, Unfinished};
+use crate::sweep::{Sweep, first_difference};
 
-/// Refuses an output that belongs to something else. True if it is this sweep's finished result.
-pub fn is_finished(output: &Path, sweep: &Sweep, overwrite: bool) -> Result<bool> {
+pub struct Destination<'a> {
+    pub output: &'a Path,
+    pub sweep: &'a Sweep,
+    pub overwrite: bool,
+    pub extend: bool,
+}
+
+pub enum Course {
+    /// The output is this sweep's finished result.
+    LeaveAlone,
+    /// Start from nothing, in place of whatever is there.
+    Begin,
+    /// Carry on this sweep's unfinished run.
+    Resume(Box<Manifest>),
+    /// Start from what the output holds of the sweep.
+    Extend,
+}
+
+impl Course {
+    pub fn began_in_format(&self) -> i64 {
+        match self {
+            Self::Resume(manifest) => manifest.began_in_format,
+            Self::LeaveAlone | Self::Begin | Self::Extend => FORMAT_VERSION,
+        }
+    }
+}
+
+/// What a result says of itself.
+pub struct ResultFacts {
+    pub settings: String,
+    /// Whether no unit failed or is unfinished.
+    pub is_complete: bool,
+    pub began_in_format: i64,
+    /// Tells this result from one that replaces it.
+    pub stamp: String,
+}
+
+impl ResultFacts {
+    pub fn of(result: &ResultFile) -> Self {
+        let root = &result.root;
+        let settings = root.text(run::SETTINGS).unwrap_or_default();
+        let finished = root.text(run::FINISHED).unwrap_or_default();
+        let failed = root.number(run::FAILED).unwrap_or(0.0);
+        let unfinished = root.number(run::UNFINISHED).unwrap_or(0.0);
+        let began_in_format = migration::began_in_format(result);
+        let checksum = crc32fast::hash(settings.as_bytes());
+        Self {
+            stamp: format!("{checksum:08x} {began_in_format} {failed} {unfinished} {finished}"),
+            settings,
+            is_complete: failed + unfinished == 0.0,
+            began_in_format,
+        }
+    }
+
+    /// Whether the run has taken from this result all that it keeps, and is to replace it.
+    pub fn is_extended_by(&self, manifest: &Manifest) -> bool {
+        manifest.extends.as_ref() == Some(&self.stamp)
+    }
+}
+
+/// The unfinished run beside the output, as this sweep sees it.
+enum RunBeside {
+    Nothing,
+    Own(Box<Manifest>),
+    /// With its settings, if they can be read.
+    Another(Option<String>),
+}
+
+/// What `path` names in the end, if it is a link. That need not exist.
+pub fn through_links(path: &Path) -> PathBuf {
+    /// Links may form a loop.
+    const MOST_LINKS: usize = 16;
+    let target = |link: &PathBuf| Some(link.parent()?.join(link.read_link().ok()?));
+    let links = std::iter::successors(Some(path.to_owned()), target);
+    links.take(MOST_LINKS).last().unwrap_or_default()
+}
+
+/// The output that a user means by `path`, which may be a link to it or its run's folder.
+pub fn output_named(path: &Path) -> PathBuf {
+    let name = path.to_str().filter(|_| path.is_dir());
+    let stem = name.and_then(|name| name.trim_end_matches('/').strip_suffix(".partial"));
+    through_links(stem.map_or(path, Path::new))
+}
+
+/// Refuses a path that cannot be given to a result.
+pub fn check_name(output: &Path) -> Result<()> {
     let refuse = |message: &str| Err(CommandError::at(output.display(), message));
-    let folder = output
-        .parent()
-        .filter(|folder| *folder != Path::new(""))
-        .unwrap_or(Path::new("."));
-    let real = output.canonicalize().ok();
+    let folder = folder_of(output);
     if output.file_name().is_none()
         || output.to_string_lossy().ends_with('/')
         || (output.exists() && !output.is_file())
     {
-        return refuse("this is not a file's name; give one such as -o result.h5");
+        refuse("this is not a file's name; give one such as -o result.h5")
     } else if output.to_str().is_none() {
-        return refuse("HDF5 needs a path in UTF-8; use another -o");
+        refuse("HDF5 needs a path in UTF-8; use another -o")
     } else if !folder.is_dir() {
-        return refuse(&format!(
-            "there is no folder {}; make it, or use another -o",
-            folder.display()
-        ));
-    } else if real.is_some()
-        && sweep
-            .paths
-            .iter()
-            .any(|input| input.canonicalize().ok() == real)
-    {
-        return refuse("the sweep reads this file; use another -o");
+        let folder = folder.display();
+        refuse(&format!(
+            "there is no folder {folder}; make it, or use another -o"
+        ))
+    } else {
+        Ok(())
     }
-    if real.is_some() && !overwrite {
-        let Ok(file) = ResultFile::open(output) else {
-            return refuse(
-                "it exists, and is not a result that this cornerflow reads; use another -o, or --overwrite to replace it",
-            );
+}
+
+fn folder_of(output: &Path) -> &Path {
+    let parent = output.parent().filter(|folder| *folder != Path::new(""));
+    parent.unwrap_or(Path::new("."))
+}
+
+impl Destination<'_> {
+    fn refusal(&self, message: &str) -> CommandError {
+        CommandError::at(self.output.display(), message)
+    }
+
+    /// Refuses an output that belongs to something else.
+    pub fn course(&self) -> Result<Course> {
+        check_name(self.output)?;
+        let real = self.output.canonicalize().ok();
+        let mut inputs = self.sweep.paths.iter();
+        if real.is_some() && inputs.any(|input| input.canonicalize().ok() == real) {
+            return Err(self.refusal("the sweep reads this file; use another -o"));
+        }
+        let result = self.result()?;
+        let run = self.run_beside()?;
+        let course = match (result, run) {
+            (None, RunBeside::Own(manifest)) => Course::Resume(manifest),
+            (Some(result), RunBeside::Own(manifest)) if result.is_extended_by(&manifest) => {
+                Course::Resume(manifest)
+            }
+            (None, RunBeside::Nothing) => Course::Begin,
+            (result, run) if self.extend => self.extending_course(result, run),
+            (result, run) => self.plain_course(result, run)?,
         };
-        check_same(
-            output,
-            "result",
-            &file.root.text("settings").unwrap_or_default(),
-            sweep,
-        )?;
-        if file.root.number("failed") == Some(0.0) {
-            return Ok(true);
+        if !matches!(course, Course::LeaveAlone) {
+            rustix::fs::access(folder_of(self.output), rustix::fs::Access::WRITE_OK)
+                .map_err(|error| CommandError::unwritable(self.output, error))?;
         }
+        Ok(course)
     }
-    if !overwrite && let Some(manifest) = Partial::manifest::<Source>(output)? {
-        check_same(output, "unfinished run", &manifest.settings, sweep)?;
-    }
-    rustix::fs::access(folder, rustix::fs::Access::WRITE_OK)
-        .map_err(|error| CommandError::unwritable(output, error))?;
-    Ok(false)
-}
 
-fn check_same(output: &Path, what: &str, settings: &str, sweep: &Sweep) -> Result<()> {
-    first_difference(settings, &sweep.settings()).map_or(Ok(()), |difference| {
-        let message = format!(
-            "it holds the {what} of a different sweep: {difference}; undo that, use another -o, or add --overwrite"
-        );
-        Err(CommandError::at(output.display(), message))
-    })
-}
+    fn plain_course(&self, result: Option<ResultFacts>, run: RunBeside) -> Result<Course> {
+        if let Some(result) = result.filter(|_| !self.overwrite) {
+            self.check_same("result", &result.settings)?;
+            if result.is_complete {
+                return Ok(Course::LeaveAlone);
+            }
+        }
+        match run {
+            RunBeside::Own(manifest) => Ok(Course::Resume(manifest)),
+            RunBeside::Another(settings) if !self.overwrite => {
+                if let Some(settings) = settings {
+                    self.check_same("unfinished run", &settings)?;
+                }
+                Err(self.refusal(
+                    "it holds the unfinished run of a different sweep; \
+                     use another -o, or add --overwrite",
+                ))
+            }
+            RunBeside::Another(_) | RunBeside::Nothing => Ok(Course::Begin),
+        }
+    }
 
-/// Locks the output and opens its journal. None if the result is finished already.
-pub fn open(output: &Path, sweep: &Sweep, overwrite: bool) -> Result<Option<Partial>> {
-    if is_finished(output, sweep, overwrite)? && !Partial::folder_of(output).exists() {
-        return Ok(None);
-    }
-    let (claim, settings) = (Partial::claim(output)?, sweep.settings());
-    let is_another = match Partial::manifest::<Source>(output) {
-        Ok(manifest) => manifest.is_some_and(|manifest| manifest.settings != settings),
-        Err(_) => true,
-    };
-    // Another run may have come or gone while this one waited for the lock.
-    match is_finished(output, sweep, overwrite) {
-        Ok(false) => {}
-        // A run was killed between naming its result and tidying up.
-        Ok(true) if !is_another => {
-            return claim
-                .remove()
-                .map(|()| None)
-                .map_err(|error| CommandError::unwritable(output, error));
-        }
-        refused_or_finished => {
-            claim.release();
-            return refused_or_finished.map(|_| None);
+    fn extending_course(&self, result: Option<ResultFacts>, run: RunBeside) -> Course {
+        let Some(result) = result.filter(|result| result.settings == self.sweep.settings()) else {
+            return Course::Extend;
+        };
+        let is_current = result.is_complete && result.began_in_format == FORMAT_VERSION;
+        match run {
+            RunBeside::Nothing | RunBeside::Own(_) if is_current => Course::LeaveAlone,
+            // The run is still there because some of its units failed.
+            RunBeside::Own(manifest) if !result.is_complete => Course::Resume(manifest),
+            _ => Course::Extend,
         }
     }
-    let partial = claim.open(&settings, &sweep.source, is_another, overwrite);
-    partial.map_err(|error| CommandError::unwritable(output, error))?.map(Some).ok_or_else(|| {
-        CommandError::at(
-            output.display(),
-            "it holds the unfinished run of a different sweep; use another -o, or add --overwrite",
-        )
-    })
+
+    /// Whether an unfinished run of this sweep lies beside the output.
+    pub fn has_own_run(&self) -> bool {
+        matches!(self.run_beside(), Ok(RunBeside::Own(_)))
+    }
+
+    /// Refuses to replace what has appeared at the output while this run worked.
+    pub fn check_replaceable(&self, manifest: &Manifest) -> Result<()> {
+        match self.result()? {
+            Some(result) if !self.overwrite && !result.is_extended_by(manifest) => {
+                self.check_same("result", &result.settings)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// None also for any other file, if it may be overwritten.
+    fn result(&self) -> Result<Option<ResultFacts>> {
+        match ResultFile::open(self.output) {
+            Ok(result) => Ok(Some(ResultFacts::of(&result))),
+            Err(_) if self.overwrite || !self.output.exists() => Ok(None),
+            Err(_) => Err(self.refusal(
+                "it exists, and is not a result that this cornerflow reads; \
+                 use another -o, or --overwrite to replace it",
+            )),
+        }
+    }
+
+    fn run_beside(&self) -> Result<RunBeside> {
+        let unfinished = match Unfinished::beside(self.output) {
+            Err(_) if self.overwrite => return Ok(RunBeside::Another(None)),
+            unfinished => unfinished?,
+        };
+        Ok(match unfinished {
+            Unfinished::Nothing => RunBeside::Nothing,
+            Unfinished::Run(manifest) if manifest.settings == self.sweep.settings() => {
+                RunBeside::Own(manifest)
+            }
+            Unfinished::Run(manifest) => RunBeside::Another(Some(manifest.settings)),
+            Unfinished::Unnamed(tag) => {
+                let mut own = (1..=FORMAT_VERSION).map(|began_in_format| Manifest {
+                    began_in_format,
+                    ..manifest_of(self.sweep)
+                });
+                let manifest = own.find(|manifest| manifest.tag() == tag);
+                manifest.map_or(RunBeside::Another(None), |own| RunBeside::Own(own.into()))
+            }
+        })
+    }
+
+    fn check_same(&self, what: &str, settings: &str) -> Result<()> {
+        match first_difference(settings, &self.sweep.settings()) {
+            None => Ok(()),
+            Some(difference) => Err(self.refusal(&format!(
+                "it holds the {what} of a different sweep: {difference}; add --extend to keep \
+                 what is unchanged and compute the rest, use another -o, or add --overwrite"
+            ))),
+        }
+    }
 }

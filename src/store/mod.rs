@@ -1,32 +1,28 @@
 //! Results on disk: the journal and checkpoints of a run, and the HDF5 file that they become.
 
+mod copying;
+mod durable;
+mod folder;
 mod journal;
+mod ledger;
 mod lock;
+mod manifest;
 mod partial;
 mod reader;
 mod record;
+mod running;
+mod saved_run;
+mod stored;
+mod version;
 mod writer;
 
-pub use partial::{Checkpoint, Partial};
+pub use durable::write_whole;
+pub use folder::partial_folder;
+pub use journal::{Journal, Piece};
+pub use manifest::{Manifest, StoredSource, Unfinished};
+pub use partial::{Claim, Partial};
 pub use reader::{Column, Group, ResultFile};
+pub use saved_run::SavedRun;
+pub use stored::{Checkpoint, encode_piece};
+pub use version::{FORMAT_VERSION, VERSION, hdf5_version};
 pub use writer::Writer;
-
-/// The layout of result files and of unfinished runs.
-pub const FORMAT_VERSION: i64 = 1;
-
-/// A piece as the journal holds it.
-pub fn encode_piece(entries: crate::work::Entries) -> Vec<u8> {
-    postcard::to_stdvec(&entries).expect("a vector has room")
-}
-
-pub fn hdf5_version() -> String {
-    let (major, minor, patch) = hdf5::library_version();
-    format!("{major}.{minor}.{patch}")
-}
-
-fn newer_format(path: &std::path::Path, version: i64) -> crate::command_error::CommandError {
-    let message = format!(
-        "it has format {version}, newer than this cornerflow's {FORMAT_VERSION}; upgrade cornerflow"
-    );
-    crate::command_error::CommandError::at(path.display(), message)
-}

@@ -3,14 +3,15 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use hdf5::Location;
-use hdf5::types::{TypeDescriptor, VarLenUnicode};
+use hdf5::types::{IntSize, TypeDescriptor, VarLenUnicode};
+use hdf5::{Container, Location};
 use ndarray::s;
 
-use super::{FORMAT_VERSION, Partial, newer_format};
+use super::folder::partial_folder;
+use super::version::{FORMAT_VERSION, newer_format};
 use crate::command_error::{CommandError, Result};
-use crate::schema::Kind;
-use crate::work::Data;
+use crate::schema::{Kind, run};
+use crate::work::{Data, Type};
 
 /// Long columns are read this many values at a time.
 const BLOCK: usize = 1 << 16;
@@ -22,7 +23,7 @@ pub struct ResultFile {
 #[derive(Clone)]
 pub struct Group {
     pub name: String,
-    group: hdf5::Group,
+    pub(super) group: hdf5::Group,
     path: PathBuf,
 }
 
@@ -30,7 +31,7 @@ pub struct Column {
     pub name: String,
     pub axes: Vec<String>,
     pub shape: Vec<usize>,
-    dataset: hdf5::Dataset,
+    pub(super) dataset: hdf5::Dataset,
     path: PathBuf,
 }
 
@@ -41,70 +42,86 @@ fn damaged(path: &Path, error: hdf5::Error) -> CommandError {
     )
 }
 
+fn string(text: &VarLenUnicode) -> String {
+    String::from_utf8_lossy(text.as_bytes()).into()
+}
+
+pub(super) fn strings(texts: &[VarLenUnicode]) -> Vec<String> {
+    texts.iter().map(string).collect()
+}
+
 fn text(location: &Location, name: &str) -> Option<String> {
-    Some(
-        String::from_utf8_lossy(
-            location
-                .attr(name)
-                .ok()?
-                .read_scalar::<VarLenUnicode>()
-                .ok()?
-                .as_bytes(),
-        )
-        .into(),
-    )
+    Some(string(&location.attr(name).ok()?.read_scalar().ok()?))
 }
 
 fn order(location: &Location) -> i64 {
-    location
-        .attr("order")
+    let attribute = location.attr(run::ORDER);
+    attribute
         .and_then(|order| order.read_scalar())
         .unwrap_or(i64::MAX)
 }
 
+pub(super) fn type_of(container: &Container) -> hdf5::Result<Type> {
+    Ok(match container.dtype()?.to_descriptor()? {
+        TypeDescriptor::Integer(IntSize::U1) => Type::Flag,
+        TypeDescriptor::Integer(_) => Type::Integer,
+        TypeDescriptor::VarLenUnicode => Type::Text,
+        _ => Type::Float,
+    })
+}
+
+/// Why the path is not that of a file that can be read, if it is not.
+fn obstacle(path: &Path) -> Option<String> {
+    match std::fs::metadata(path) {
+        Err(_) if partial_folder(path).is_dir() => Some(
+            "its run is unfinished, and has no work to show; \
+             repeat the `cornerflow run` command to finish it"
+                .into(),
+        ),
+        Err(error) => Some(format!(
+            "{error}; check the path, or make it with `cornerflow run`"
+        )),
+        Ok(metadata) if !metadata.is_file() => {
+            Some("it is not a file; name the FILE.h5 of a run".into())
+        }
+        Ok(_) => {
+            let error = std::fs::File::open(path).err()?;
+            Some(format!("{error}; check its permissions"))
+        }
+    }
+}
+
 impl ResultFile {
     pub fn open(path: &Path) -> Result<Self> {
-        let refuse = |message: &str| CommandError::at(path.display(), message);
-        match std::fs::metadata(path) {
-            Err(_) if Partial::folder_of(path).is_dir() => {
-                return Err(refuse(
-                    "its run is unfinished; see `cornerflow status`, and repeat the `cornerflow run` command to finish it",
-                ));
-            }
-            Err(error) => {
-                return Err(refuse(&format!(
-                    "{error}; check the path, or make it with `cornerflow run`"
-                )));
-            }
-            Ok(metadata) if !metadata.is_file() => {
-                return Err(refuse("it is not a file; name the FILE.h5 of a run"));
-            }
-            Ok(_) => drop(
-                std::fs::File::open(path)
-                    .map_err(|error| refuse(&format!("{error}; check its permissions")))?,
-            ),
+        if let Some(obstacle) = obstacle(path) {
+            return Err(CommandError::at(path.display(), obstacle));
         }
         let foreign = || {
-            refuse(
-                "it is not a cornerflow result, or is damaged; name the FILE.h5 that `cornerflow run` wrote",
-            )
+            let message = "it is not a cornerflow result, or is damaged; \
+                           name the FILE.h5 that `cornerflow run` wrote";
+            CommandError::at(path.display(), message)
         };
         let file = hdf5::File::with_options()
             .with_fapl(|access| access.file_locking(false))
             .open(path);
-        let group = file
-            .and_then(|file| file.group("/"))
-            .map_err(|_| foreign())?;
-        let root = Group {
-            name: String::new(),
-            group,
-            path: path.into(),
-        };
-        match root.number("format_version").map(|version| version as i64) {
-            Some(version) if version > FORMAT_VERSION => Err(newer_format(path, version)),
-            Some(1..) if root.text("settings").is_some() => Ok(Self { root }),
+        let result = file.and_then(|file| Self::of_open_file(&file, path));
+        let result = result.map_err(|_| foreign())?;
+        let format = result.root.number(run::FORMAT_VERSION);
+        match format.map(|format| format as i64) {
+            Some(format) if format > FORMAT_VERSION => Err(newer_format(path, format)),
+            Some(1..) if result.root.text(run::SETTINGS).is_some() => Ok(result),
             _ => Err(foreign()),
         }
+    }
+
+    /// Messages call it `path`.
+    pub(super) fn of_open_file(file: &hdf5::File, path: &Path) -> hdf5::Result<Self> {
+        let root = Group {
+            name: String::new(),
+            group: file.group("/")?,
+            path: path.into(),
+        };
+        Ok(Self { root })
     }
 
     pub fn studies(&self) -> Result<Vec<Group>> {
@@ -113,7 +130,7 @@ impl ResultFile {
 }
 
 impl Group {
-    fn checked<T>(&self, result: hdf5::Result<T>) -> Result<T> {
+    pub(super) fn checked<T>(&self, result: hdf5::Result<T>) -> Result<T> {
         result.map_err(|error| damaged(&self.path, error))
     }
 
@@ -126,14 +143,11 @@ impl Group {
     }
 
     pub fn kind(&self) -> Result<Kind> {
-        let name = self.text("kind").unwrap_or_default();
-        let unknown = || {
-            damaged(
-                &self.path,
-                format!("`{}` is of no known kind", self.name).into(),
-            )
-        };
-        Kind::named(&name).ok_or_else(unknown)
+        let name = self.text(run::KIND).unwrap_or_default();
+        Kind::named(&name).ok_or_else(|| {
+            let error = format!("`{}` is of no known kind", self.name);
+            damaged(&self.path, error.into())
+        })
     }
 
     pub fn has(&self, member: &str) -> bool {
@@ -148,27 +162,25 @@ impl Group {
         })
     }
 
+    /// The names of its groups and datasets.
+    pub fn members(&self) -> Result<Vec<String>> {
+        self.checked(self.group.member_names())
+    }
+
     /// In the order in which they were written.
     pub fn groups(&self) -> Result<Vec<Self>> {
-        let names = self.checked(self.group.member_names())?;
-        let mut groups: Vec<Self> = names
-            .iter()
-            .filter_map(|name| self.group(name).ok())
-            .collect();
+        let names = self.members()?.into_iter();
+        let mut groups: Vec<Self> = names.filter_map(|name| self.group(&name).ok()).collect();
         groups.sort_by_cached_key(|group| order(&group.group));
         Ok(groups)
     }
 
     pub fn column(&self, name: &str) -> Result<Column> {
         let dataset = self.checked(self.group.dataset(name))?;
-        let axes = text(&dataset, "axes")
-            .unwrap_or_default()
-            .split_whitespace()
-            .map(String::from)
-            .collect();
+        let axes = text(&dataset, run::AXES).unwrap_or_default();
         Ok(Column {
             name: name.into(),
-            axes,
+            axes: axes.split_whitespace().map(String::from).collect(),
             shape: dataset.shape(),
             dataset,
             path: self.path.clone(),
@@ -177,11 +189,8 @@ impl Group {
 
     /// In the order in which they were written.
     pub fn columns(&self) -> Result<Vec<Column>> {
-        let names = self.checked(self.group.member_names())?;
-        let mut columns: Vec<Column> = names
-            .iter()
-            .filter_map(|name| self.column(name).ok())
-            .collect();
+        let names = self.members()?.into_iter();
+        let mut columns: Vec<Column> = names.filter_map(|name| self.column(&name).ok()).collect();
         columns.retain(|column| column.axes.len() == column.shape.len() && !column.axes.is_empty());
         columns.sort_by_cached_key(|column| order(&column.dataset));
         Ok(columns)
@@ -193,22 +202,19 @@ impl Group {
         column.floats(0, 0..column.len())
     }
 
-    /// Visits the rows of several columns in bounded memory. A two-dimensional one gives its row `row`.
+    /// Visits the rows of several columns in bounded memory. A two-dimensional one gives its row
+    /// `row`.
     pub fn for_each<const N: usize>(
         &self,
         names: [&str; N],
         row: usize,
         mut visit: impl FnMut([f64; N]),
     ) -> Result<()> {
-        let columns: Vec<Column> = names
-            .iter()
-            .map(|name| self.column(name))
-            .collect::<Result<_>>()?;
+        let columns = names.iter().map(|name| self.column(name));
+        let columns: Vec<Column> = columns.collect::<Result<_>>()?;
         for block in columns[0].blocks() {
-            let values: Vec<Vec<f64>> = columns
-                .iter()
-                .map(|column| column.floats(row, block.clone()))
-                .collect::<Result<_>>()?;
+            let read = |column: &Column| column.floats(row, block.clone());
+            let values: Vec<Vec<f64>> = columns.iter().map(read).collect::<Result<_>>()?;
             (0..block.len()).for_each(|at| visit(std::array::from_fn(|column| values[column][at])));
         }
         Ok(())
@@ -216,6 +222,14 @@ impl Group {
 }
 
 impl Column {
+    pub(super) fn checked<T>(&self, result: hdf5::Result<T>) -> Result<T> {
+        result.map_err(|error| damaged(&self.path, error))
+    }
+
+    pub fn text(&self, attribute: &str) -> Option<String> {
+        text(&self.dataset, attribute)
+    }
+
     /// The length of the last axis.
     pub fn len(&self) -> usize {
         self.shape.last().copied().unwrap_or(0)
@@ -223,9 +237,21 @@ impl Column {
 
     pub fn blocks(&self) -> impl Iterator<Item = Range<usize>> + use<> {
         let len = self.len();
-        (0..len)
-            .step_by(BLOCK)
-            .map(move |start| start..len.min(start + BLOCK))
+        let starts = (0..len).step_by(BLOCK);
+        starts.map(move |start| start..len.min(start + BLOCK))
+    }
+
+    /// The value that stands for NaN, in a dataset of flags of which some were never computed.
+    pub fn missing_flag(&self) -> Option<i8> {
+        self.dataset.attr(run::FILL_VALUE).ok()?.read_scalar().ok()
+    }
+
+    fn mark_missing<'a>(&self, values: impl IntoIterator<Item = &'a mut f64>) {
+        if let Some(missing) = self.missing_flag().map(f64::from) {
+            for value in values.into_iter().filter(|value| **value == missing) {
+                *value = f64::NAN;
+            }
+        }
     }
 
     fn read<T: hdf5::H5Type>(&self, row: usize, range: Range<usize>) -> Result<Vec<T>> {
@@ -233,57 +259,40 @@ impl Column {
             2 => self.dataset.read_slice_1d(s![row, range]),
             _ => self.dataset.read_slice_1d(range),
         };
-        Ok(values
-            .map_err(|error| damaged(&self.path, error))?
-            .into_raw_vec_and_offset()
-            .0)
+        Ok(self.checked(values)?.into_raw_vec_and_offset().0)
     }
 
     /// Part of a column, or of the row `row` of a two-dimensional dataset.
     pub fn floats(&self, row: usize, range: Range<usize>) -> Result<Vec<f64>> {
-        self.read(row, range)
+        let mut values = self.read(row, range)?;
+        self.mark_missing(&mut values);
+        Ok(values)
     }
 
     /// Visits (row, column, value) of a two-dimensional dataset in bounded memory.
     pub fn for_each_cell(&self, mut visit: impl FnMut(usize, usize, f64)) -> Result<()> {
-        let (height, together) = (self.shape[0], (BLOCK / self.len().max(1)).max(1));
-        for (first, block) in (0..height)
-            .step_by(together)
-            .flat_map(|first| self.blocks().map(move |block| (first, block)))
-        {
-            let cells = self
-                .dataset
-                .read_slice_2d::<f64, _>(s![first..height.min(first + together), block.clone()]);
-            for ((row, column), &value) in cells
-                .map_err(|error| damaged(&self.path, error))?
-                .indexed_iter()
-            {
-                visit(first + row, block.start + column, value);
+        let height = self.shape[0];
+        let together = (BLOCK / self.len().max(1)).max(1);
+        for first in (0..height).step_by(together) {
+            for block in self.blocks() {
+                let rows = first..height.min(first + together);
+                let cells = self.dataset.read_slice_2d(s![rows, block.clone()]);
+                let mut cells = self.checked(cells)?;
+                self.mark_missing(&mut cells);
+                for ((row, column), &value) in cells.indexed_iter() {
+                    visit(first + row, block.start + column, value);
+                }
             }
         }
         Ok(())
     }
 
-    /// Like `floats`, in the dataset's own type.
+    /// Like `floats`, in the dataset's own type. Flags come as integers.
     pub fn data(&self, row: usize, range: Range<usize>) -> Result<Data> {
-        Ok(
-            match self
-                .dataset
-                .dtype()
-                .and_then(|of_type| of_type.to_descriptor())
-            {
-                Ok(TypeDescriptor::Integer(_)) => Data::Integers(self.read(row, range)?),
-                Ok(TypeDescriptor::VarLenUnicode) => {
-                    let texts = self.read::<VarLenUnicode>(row, range)?;
-                    Data::Texts(
-                        texts
-                            .iter()
-                            .map(|text| String::from_utf8_lossy(text.as_bytes()).into())
-                            .collect(),
-                    )
-                }
-                _ => Data::Floats(self.read(row, range)?),
-            },
-        )
+        Ok(match type_of(&self.dataset).unwrap_or(Type::Float) {
+            Type::Float => Data::Floats(self.read(row, range)?),
+            Type::Integer | Type::Flag => Data::Integers(self.read(row, range)?),
+            Type::Text => Data::Texts(strings(&self.read(row, range)?)),
+        })
     }
 }

@@ -12,7 +12,8 @@ use hdf5_sys::h5::herr_t;
 use hdf5_sys::h5i::hid_t;
 use ndarray::{ArrayView2, s};
 
-use crate::schema::run::{AXES, LONG_NAME, ORDER};
+use super::reader::ResultFile;
+use crate::schema::run::{AXES, FILL_VALUE, LONG_NAME, MISSING_FLAG, ORDER};
 use crate::work::{Data, Entries, Entry, Type};
 
 /// Gaps are filled this many values at a time.
@@ -132,21 +133,33 @@ impl OpenDataset {
         }
     }
 
-    /// Floats that never came become NaN. HDF5's own fill value would write everything twice.
-    fn close(mut self) -> hdf5::Result<()> {
-        if self.of_type != Type::Float {
-            return Ok(());
-        }
+    /// The stretches that have no values, in bounded blocks.
+    fn gaps(&mut self) -> Vec<Range<usize>> {
         let size = self.dataset.size();
         self.filled.sort_by_key(|stretch| stretch.start);
-        self.filled.push(size..size);
+        let mut gaps = Vec::new();
         let mut reached = 0;
-        for stretch in self.filled {
-            for start in (reached..stretch.start).step_by(BLOCK) {
-                let gap = vec![f64::NAN; BLOCK.min(stretch.start - start)];
-                write_values(&self.dataset, start, &gap)?;
-            }
+        for stretch in self.filled.iter().chain([&(size..size)]) {
+            let starts = (reached..stretch.start).step_by(BLOCK);
+            gaps.extend(starts.map(|start| start..stretch.start.min(start + BLOCK)));
             reached = reached.max(stretch.end);
+        }
+        gaps
+    }
+
+    /// Marks the values that never came. HDF5's own fill value would write everything twice.
+    fn close(mut self) -> hdf5::Result<()> {
+        let gaps = self.gaps();
+        if self.of_type == Type::Flag && !gaps.is_empty() {
+            set_attribute(&self.dataset, FILL_VALUE, &Data::Flags(vec![MISSING_FLAG]))?;
+        }
+        for gap in gaps {
+            let marks = match self.of_type {
+                Type::Float => Data::Floats(vec![f64::NAN; gap.len()]),
+                Type::Flag => Data::Flags(vec![MISSING_FLAG; gap.len()]),
+                Type::Integer | Type::Text => break,
+            };
+            self.write(gap.start, &marks)?;
         }
         Ok(())
     }
@@ -158,6 +171,17 @@ impl OpenGroup {
             name: name.into(),
             group,
             datasets: BTreeMap::new(),
+        }
+    }
+
+    fn has_room_for(&self, entry: &Entry) -> bool {
+        let is_defined = |name: &String| self.datasets.contains_key(name);
+        match entry {
+            Entry::Define { name, axes, .. } => {
+                axes.iter().all(|axis| axis == name || is_defined(axis))
+            }
+            Entry::Values { name, .. } => is_defined(name),
+            Entry::Group(_) | Entry::Attribute { .. } => true,
         }
     }
 
@@ -228,6 +252,16 @@ impl Writer {
     }
 
     pub fn write(&mut self, entries: Entries) -> io::Result<()> {
+        self.write_entries(entries, false)
+    }
+
+    /// For a case that is not complete: an entry is left out if it rests on a dataset that another
+    /// unit has yet to define.
+    pub fn write_what_fits(&mut self, entries: Entries) -> io::Result<()> {
+        self.write_entries(entries, true)
+    }
+
+    fn write_entries(&mut self, entries: Entries, is_lenient: bool) -> io::Result<()> {
         let mut is_in_subgroup = false;
         for entry in entries.0 {
             let open = match &mut self.subgroup {
@@ -235,6 +269,7 @@ impl Writer {
                 _ => &mut self.study,
             };
             match entry {
+                entry if is_lenient && !open.has_room_for(&entry) => {}
                 Entry::Group(name) => {
                     is_in_subgroup = !name.is_empty();
                     if is_in_subgroup {
@@ -271,6 +306,14 @@ impl Writer {
         self.study.close()?;
         self.file.flush()?;
         Ok(self.file.close()?)
+    }
+
+    /// Finishes the file and reads it through the same handle, so that it needs no name on the
+    /// disk. Messages call it `path`.
+    pub fn into_result(mut self, path: &Path) -> io::Result<ResultFile> {
+        self.close_subgroup()?;
+        self.study.close()?;
+        Ok(ResultFile::of_open_file(&self.file, path)?)
     }
 
     fn number(&mut self, location: &Location) -> hdf5::Result<()> {

@@ -11,6 +11,9 @@ use crate::schema::Kind;
 use crate::sweep::{Sweep, Table};
 use crate::work::{Host, Outcome, Unit, Workload};
 
+const MOST_UNITS: usize = 10_000_000;
+
+/// One study of a plan.
 pub struct Planned {
     pub table: Table,
     pub kind: Kind,
@@ -25,56 +28,74 @@ pub struct Plan {
     units: Vec<Unit>,
 }
 
-impl Plan {
-    const MOST_UNITS: usize = 10_000_000;
+fn kind_of(table: &Table) -> Result<Kind> {
+    if let Some(name) = table.choice("kind", &Kind::ALL.map(Kind::name))? {
+        return Ok(Kind::named(name).expect("the choice is among the kinds"));
+    }
+    let mut names = table.keys.iter().map(|key| &key.name);
+    match names.find(|name| strsim::damerau_levenshtein(name, "kind") == 1) {
+        Some(misspelt) => Err(table.error(misspelt, "unknown key; did you mean `kind`?")),
+        None => Err(table.missing("kind", "\"curve\"")),
+    }
+}
 
+impl Planned {
+    /// What the numbers of a study without cases depend on. It is the `CaseSpan::identity` that
+    /// the study would have as one case of a list.
+    pub fn identity(&self) -> String {
+        let mut keys: Vec<String> = self
+            .table
+            .keys
+            .iter()
+            .map(|key| format!("{} = {}", key.name, key.value))
+            .collect();
+        keys.sort();
+        keys.join("\n").to_lowercase()
+    }
+}
+
+impl Plan {
     pub fn new(sweep: &Sweep) -> Result<Self> {
-        let (mut plan, mut families) = (
-            Self {
-                studies: Vec::new(),
-                units: Vec::new(),
-            },
-            Context::default(),
-        );
+        Self::read(sweep, false)
+    }
+
+    /// Every case is one unit and goes by steps, whatever solver it would choose.
+    pub fn by_steps_only(sweep: &Sweep) -> Result<Self> {
+        Self::read(sweep, true)
+    }
+
+    fn read(sweep: &Sweep, steps_only: bool) -> Result<Self> {
+        let mut context = Context {
+            steps_only,
+            ..Context::default()
+        };
+        let mut studies = Vec::new();
+        let mut units = Vec::new();
         for table in &sweep.tables {
-            let Some(kind) = table.choice("kind", &Kind::ALL.map(Kind::name))? else {
-                let misspelt = table
-                    .keys
-                    .iter()
-                    .find(|key| strsim::damerau_levenshtein(&key.name, "kind") == 1);
-                return Err(misspelt.map_or(table.missing("kind", "\"curve\""), |key| {
-                    table.error(&key.name, "unknown key; did you mean `kind`?")
-                }));
-            };
-            let kind = Kind::named(kind).expect("the choice is among the kinds");
-            let (study, first) = (
-                super::read(kind, table, sweep, &mut families)?,
-                plan.units.len(),
-            );
-            plan.units.extend(study.units());
-            if plan.units.len() > Self::MOST_UNITS {
-                return Err(table.error(
-                    "kind",
-                    format!(
-                        "the sweep passes the limit of {} units; split it",
-                        Self::MOST_UNITS
-                    ),
-                ));
+            let kind = kind_of(table)?;
+            let study = super::read(kind, table, sweep, &mut context)?;
+            let first = units.len();
+            units.extend(study.units());
+            if units.len() > MOST_UNITS {
+                let message = format!("the sweep passes the limit of {MOST_UNITS} units; split it");
+                return Err(table.error("kind", message));
             }
-            plan.studies.push(Planned {
+            studies.push(Planned {
                 table: table.clone(),
                 kind,
                 study,
-                units: first..plan.units.len(),
+                units: first..units.len(),
             });
         }
-        Ok(plan)
+        Ok(Self { studies, units })
     }
 
+    /// The unit's study, and its number within that.
     fn find(&self, unit: usize) -> (&Planned, usize) {
-        let planned = &self.studies[self
+        let earlier = self
             .studies
-            .partition_point(|planned| planned.units.end <= unit)];
+            .partition_point(|planned| planned.units.end <= unit);
+        let planned = &self.studies[earlier];
         (planned, unit - planned.units.start)
     }
 
@@ -100,18 +121,19 @@ impl Plan {
         lines
     }
 
-    pub fn check_memory(&self, available: f64) -> Result<()> {
-        let Some(unit) = self.units.iter().position(|unit| unit.memory > available) else {
+    /// Refuses a unit that is wanted, and needs more than `available` bytes.
+    pub fn check_memory(&self, available: f64, is_wanted: impl Fn(usize) -> bool) -> Result<()> {
+        let is_too_large = |&unit: &usize| self.units[unit].memory > available && is_wanted(unit);
+        let Some(unit) = (0..self.units.len()).find(is_too_large) else {
             return Ok(());
         };
-        let ((planned, within), [needed, available]) = (
-            self.find(unit),
-            [self.units[unit].memory, available].map(readable::bytes),
-        );
         let message = format!(
-            "{} needs about {needed} of memory, and {available} is free; ask for less, or use a larger node",
-            self.label(unit)
+            "{} needs about {} of memory, and {} is free; ask for less, or use a larger node",
+            self.label(unit),
+            readable::bytes(self.units[unit].memory),
+            readable::bytes(available)
         );
+        let (planned, within) = self.find(unit);
         Err(planned
             .table
             .error(planned.study.memory_key(within), message))

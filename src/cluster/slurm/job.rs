@@ -142,20 +142,3 @@ impl Job {
         }
     }
 }
-
-/// The calls of `cli/run.rs`, until it moves to those above.
-impl Job {
-    pub fn current() -> Option<Self> {
-        Self::with_requeues(Some(0))
-    }
-
-    pub fn time_to_work(&self) -> Option<Duration> {
-        Some(self.deadline()? - Instant::now())
-    }
-
-    pub fn requeue(mut self, most: usize, progressed: bool) -> Result<(), String> {
-        self.most_requeues = most;
-        self.after_stop(Reason::Notice, progressed);
-        Ok(())
-    }
-}

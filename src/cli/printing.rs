@@ -1,0 +1,24 @@
+//! How every command prints its answer and its complaint.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use crate::command_error::{CommandError, Result};
+
+/// Prints a result. A reader that has left, as `head` does, is no failure.
+pub fn say(text: impl Display) -> Result<()> {
+    unless_closed(writeln!(io::stdout(), "{text}"))
+}
+
+pub fn unless_closed(written: io::Result<()>) -> Result<()> {
+    match written {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(CommandError::Failed(
+            format!("cannot write the output: {error}"),
+        )),
+        _ => Ok(()),
+    }
+}
+
+pub fn complain(failure: &CommandError) {
+    writeln!(io::stderr(), "error: {failure}").ok();
+}

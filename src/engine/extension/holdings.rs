@@ -1,0 +1,186 @@
+//! The work that an output holds, in its result and in its unfinished run.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::command_error::Result;
+use crate::engine::migration;
+use crate::engine::parts::{Part, group_path};
+use crate::engine::planning::PlannedSweep;
+use crate::engine::stopping::Stopping;
+use crate::schema::evolution::{CASE, STATUS};
+use crate::schema::run;
+use crate::store::{FORMAT_VERSION, Group, ResultFile, SavedRun, Unfinished};
+use crate::sweep::Sweep;
+use crate::work::case_group;
+
+pub enum Place {
+    Result,
+    /// With the part in that run's plan.
+    Run(Part),
+}
+
+/// A case, or a study without cases, on which work has been done.
+pub struct Held {
+    pub place: Place,
+    pub study: String,
+    pub case: Option<usize>,
+    /// None if its sweep can no longer be planned.
+    pub identity: Option<String>,
+    pub is_finished: bool,
+    /// Why it cannot pass as current.
+    pub outdated: Option<&'static str>,
+}
+
+impl Held {
+    pub fn label(&self) -> String {
+        group_path(&self.study, self.case)
+    }
+}
+
+#[derive(Default)]
+pub struct Holdings {
+    pub result: Option<ResultFile>,
+    pub run: Option<(SavedRun, PlannedSweep)>,
+    /// Whether there is an unfinished run of which nothing can be told.
+    pub has_an_unreadable_run: bool,
+    pub held: Vec<Held>,
+}
+
+impl Holdings {
+    /// `sweep` is the new one.
+    pub fn survey(output: &Path, sweep: &Sweep, stopping: &Stopping) -> Result<Self> {
+        let mut holdings = Self::default();
+        if let Ok(result) = ResultFile::open(output) {
+            holdings.held = match migration::began_in_format(&result) {
+                FORMAT_VERSION => in_result(&result, stopping)?,
+                _ => in_earlier_result(&result, sweep, stopping)?,
+            };
+            holdings.result = Some(result);
+        }
+        if let Ok(Some(run)) = SavedRun::open(output) {
+            let manifest = run.manifest.clone();
+            let output = output.to_owned();
+            let plan = move || Ok(PlannedSweep::of_manifest(&manifest, &output).ok());
+            if let Some(planned) = stopping.abandonable(plan)? {
+                holdings.held.extend(in_run(&run, &planned, stopping)?);
+                holdings.run = Some((run, planned));
+            }
+        }
+        holdings.has_an_unreadable_run = holdings.run.is_none()
+            && !matches!(Unfinished::beside(output), Ok(Unfinished::Nothing));
+        Ok(holdings)
+    }
+}
+
+/// The study's cases, or None alone if it has none.
+fn cases_of(study: &Group) -> Result<Vec<Option<usize>>> {
+    if !study.has(CASE.name) {
+        return Ok(vec![None]);
+    }
+    Ok((0..study.column(CASE.name)?.len()).map(Some).collect())
+}
+
+fn finished_in_result(study: &Group, case: Option<usize>, identity: Option<String>) -> Held {
+    Held {
+        place: Place::Result,
+        study: study.name.clone(),
+        case,
+        identity,
+        is_finished: true,
+        outdated: None,
+    }
+}
+
+fn in_result(result: &ResultFile, stopping: &Stopping) -> Result<Vec<Held>> {
+    let mut held = Vec::new();
+    for study in result.studies()? {
+        for case in cases_of(&study)? {
+            stopping.check()?;
+            let group = match case {
+                Some(case) => study.group(&case_group(case)).ok(),
+                None => Some(study.clone()),
+            };
+            if let Some(identity) = group.and_then(|group| group.text(run::IDENTITY)) {
+                held.push(finished_in_result(&study, case, Some(identity)));
+            }
+        }
+    }
+    Ok(held)
+}
+
+/// The identities that the parts of an earlier format's sweep have today, by their groups' paths,
+/// each with the reason why its work is outdated.
+type Identities = BTreeMap<String, (String, Option<&'static str>)>;
+
+fn identities_today(sweep: Arc<Sweep>, began_in_format: i64) -> Identities {
+    let Ok(planned) = PlannedSweep::new(sweep, FORMAT_VERSION) else {
+        return Identities::new();
+    };
+    let studies = &planned.plan.studies;
+    let reasons: Vec<_> = studies
+        .iter()
+        .map(|study| migration::outdated(study.kind, &study.table, began_in_format))
+        .collect();
+    let entry = |part: Part| {
+        let path = group_path(&studies[part.study].table.name, part.case);
+        (path, (part.identity, reasons[part.study]))
+    };
+    planned.parts.into_iter().map(entry).collect()
+}
+
+fn identify(held: &mut [Held], mut identities: Identities) {
+    for held in held {
+        let known = identities.remove(&held.label());
+        held.outdated = known.as_ref().and_then(|(_, outdated)| *outdated);
+        held.identity = known.map(|(identity, _)| identity);
+    }
+}
+
+fn in_earlier_result(result: &ResultFile, sweep: &Sweep, stopping: &Stopping) -> Result<Vec<Held>> {
+    let mut held = Vec::new();
+    for study in result.studies()? {
+        if study.has(STATUS.name) {
+            let statuses = study.floats(STATUS.name)?.into_iter().enumerate();
+            let finished = statuses.filter(|(_, status)| *status == 0.0);
+            held.extend(finished.map(|(case, _)| finished_in_result(&study, Some(case), None)));
+        } else if study.text(run::FAILURES).is_none() && study.number(run::UNFINISHED).is_none() {
+            held.push(finished_in_result(&study, None, None));
+        }
+    }
+    let source = migration::sweep_of(result, &sweep.source.inputs)?;
+    let began_in_format = migration::began_in_format(result);
+    let identities = stopping.abandonable(move || {
+        let of_sweep = |sweep| identities_today(Arc::new(sweep), began_in_format);
+        Ok(Sweep::from_source(source).map(of_sweep).unwrap_or_default())
+    })?;
+    identify(&mut held, identities);
+    Ok(held)
+}
+
+fn in_run(run: &SavedRun, planned: &PlannedSweep, stopping: &Stopping) -> Result<Vec<Held>> {
+    let checkpointed = run.checkpointed();
+    let is_done = |unit| run.ledger().is_done(unit);
+    let mut held = Vec::new();
+    for part in &planned.parts {
+        let mut units = part.units.clone();
+        if units.any(|unit| is_done(unit) || checkpointed.contains_key(&unit)) {
+            held.push(Held {
+                place: Place::Run(part.clone()),
+                study: planned.plan.studies[part.study].table.name.clone(),
+                case: part.case,
+                identity: Some(part.identity.clone()),
+                is_finished: part.units.clone().all(is_done),
+                outdated: None,
+            });
+        }
+    }
+    let began_in_format = run.manifest.began_in_format;
+    if began_in_format < FORMAT_VERSION {
+        let sweep = planned.sweep.clone();
+        let today = stopping.abandonable(move || Ok(identities_today(sweep, began_in_format)))?;
+        identify(&mut held, today);
+    }
+    Ok(held)
+}

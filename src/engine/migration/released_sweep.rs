@@ -1,0 +1,47 @@
+//! The sweep of a result that began in format 1. Its cases have no `identity`, so they are known
+//! by planning that sweep again.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+
+use crate::command_error::Result;
+use crate::schema::outline::{POINTS_X, POINTS_Y, attribute::FILE};
+use crate::schema::{Kind, run};
+use crate::store::ResultFile;
+use crate::sweep::Source;
+use crate::work::case_index;
+
+/// A file of points is made again from the points that a case stored. One of which no case stored
+/// any is taken from `inputs`.
+pub fn sweep_of(result: &ResultFile, inputs: &BTreeMap<String, String>) -> Result<Source> {
+    let mut stored = BTreeMap::new();
+    for study in result.studies()? {
+        if study.kind()? != Kind::Shape {
+            continue;
+        }
+        for name in study
+            .members()?
+            .iter()
+            .filter(|name| case_index(name).is_some())
+        {
+            let case = study.group(name)?;
+            let Some(file) = case.text(FILE).filter(|file| !stored.contains_key(file)) else {
+                continue;
+            };
+            let mut text = String::new();
+            for (x, y) in case
+                .floats(POINTS_X.name)?
+                .iter()
+                .zip(case.floats(POINTS_Y.name)?)
+            {
+                writeln!(text, "{x:?} {y:?}").expect("a string has room");
+            }
+            stored.insert(file, text);
+        }
+    }
+    Ok(Source {
+        name: "the result's sweep".into(),
+        text: result.root.text(run::SWEEP).unwrap_or_default(),
+        inputs: inputs.clone().into_iter().chain(stored).collect(),
+    })
+}

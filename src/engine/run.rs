@@ -1,0 +1,236 @@
+//! One run of a sweep, on every rank: from joining the others to the result.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant, SystemTime};
+
+use serde::{Deserialize, Serialize};
+use tracing::{Level, info, warn};
+
+use super::migration;
+use super::preparation::{Preview, Ready, Request, prepare, preview};
+use super::publish::{provenance, publish};
+use super::stopping::Stopping;
+use crate::cluster::slurm::Job;
+use crate::cluster::{Allocation, Coordinator, Rank, Reason, Session, Signals, World, serve};
+use crate::command_error::{CommandError, Result};
+use crate::readable;
+use crate::store::partial_folder;
+use crate::sweep::{Source, Sweep};
+
+/// A result that can be written in this time is written, although the time is nearly up.
+const WRITING_GRACE: Duration = Duration::from_secs(10);
+
+pub enum Ending {
+    /// This rank is not rank 0, and has nothing to say.
+    Assisted,
+    Previewed(Box<Preview>),
+    FinishedAlready,
+    /// The same request continues it.
+    Stopped,
+    Written {
+        failed_units: usize,
+    },
+}
+
+/// What rank 0 tells each other rank, so that all make the same plan from the same text.
+#[derive(Serialize, Deserialize)]
+struct Briefing {
+    source: Source,
+    began_in_format: i64,
+    threads: usize,
+}
+
+/// `complain` reports an error after which every rank is aborted.
+pub fn run(request: &Request, signals: &Signals, complain: fn(&CommandError)) -> Result<Ending> {
+    let mut world = World::join()?;
+    let began = Instant::now();
+    let started = SystemTime::now();
+    let ranks = world.gather(Rank::this());
+    if world.rank() > 0 {
+        if let Err(failure) = assist(&mut world, request, signals) {
+            complain(&failure);
+            world.abort(1);
+        }
+        return Ok(Ending::Assisted);
+    }
+    let mut leader = Leader {
+        world,
+        request,
+        signals,
+        complain,
+        allocation: Allocation::new(ranks, request.threads),
+        job: Job::with_requeues(request.requeues),
+        began,
+        started,
+    };
+    leader.lead()
+}
+
+fn assist(world: &mut World, request: &Request, signals: &Signals) -> Result<()> {
+    let (_, Some(briefing)) = world.receive::<Option<Briefing>>() else {
+        return Ok(());
+    };
+    let sweep = Sweep::from_source(briefing.source)?;
+    let plan = Arc::new(migration::plan(&sweep, briefing.began_in_format)?);
+    serve(
+        world,
+        plan,
+        briefing.threads,
+        request.checkpoint_every,
+        signals,
+    )
+}
+
+/// Rank 0.
+struct Leader<'a> {
+    world: World,
+    request: &'a Request,
+    signals: &'a Signals,
+    complain: fn(&CommandError),
+    allocation: Allocation,
+    job: Option<Job>,
+    began: Instant,
+    started: SystemTime,
+}
+
+impl Leader<'_> {
+    fn lead(&mut self) -> Result<Ending> {
+        let stopping = Stopping::on(self.signals);
+        if self.request.dry_run {
+            self.brief(None);
+            let preview = preview(self.request, &self.allocation, &stopping)?;
+            return Ok(Ending::Previewed(preview.into()));
+        }
+        let prepared = prepare(self.request, &self.allocation, &stopping);
+        let ready = match prepared {
+            Ok(Some(ready)) => ready,
+            not_ready => {
+                let ending = match not_ready {
+                    Err(CommandError::Stopped) => Ok(self.stopped(None, false)),
+                    other => other.map(|_| Ending::FinishedAlready),
+                };
+                self.brief(None);
+                return ending;
+            }
+        };
+        self.brief(Some(&ready));
+        let ending = self.work(ready);
+        Coordinator::dismiss(&mut self.world);
+        ending
+    }
+
+    /// With nothing to run, the other ranks end.
+    fn brief(&mut self, ready: Option<&Ready>) {
+        for rank in 1..self.world.size() {
+            let briefing = ready.map(|ready| Briefing {
+                source: ready.planned.sweep.source.clone(),
+                began_in_format: ready.partial.run.manifest.began_in_format,
+                threads: self.allocation.threads[rank],
+            });
+            self.world.send(rank, &briefing);
+        }
+    }
+
+    fn deadline(&self) -> Option<Instant> {
+        let own = self.request.time_limit.map(|limit| self.began + limit);
+        let of_the_job = self.job.as_ref().and_then(Job::deadline);
+        own.into_iter().chain(of_the_job).min()
+    }
+
+    fn work(&mut self, mut ready: Ready) -> Result<Ending> {
+        if tracing::enabled!(Level::INFO) {
+            for warning in self.allocation.warnings() {
+                warn!("{warning}");
+            }
+        }
+        let deadline = self.deadline();
+        let mut coordinator = Coordinator {
+            world: &mut self.world,
+            allocation: &self.allocation,
+            partial: &mut ready.partial,
+            signals: self.signals,
+            deadline,
+            checkpoint_every: self.request.checkpoint_every,
+        };
+        let session = match coordinator.run(ready.planned.plan.clone()) {
+            Ok(session) => session,
+            Err(failure) => {
+                (self.complain)(&failure);
+                drop(ready);
+                self.world.abort(1)
+            }
+        };
+        report(&session);
+        let progressed = ready.progressed || session.progressed;
+        if session.stopped.is_some() {
+            drop(ready);
+            return Ok(self.stopped(session.stopped, progressed));
+        }
+        match self.write_result(ready, deadline, progressed) {
+            Err(CommandError::Stopped) => Ok(self.stopped(None, progressed)),
+            written => written.map(|failed_units| Ending::Written { failed_units }),
+        }
+    }
+
+    /// Ctrl-C stops the writing at once. The end of the time stops it only if the next run will have
+    /// more time for it than this one had.
+    fn write_result(
+        &self,
+        ready: Ready,
+        deadline: Option<Instant>,
+        progressed: bool,
+    ) -> Result<usize> {
+        let Ready {
+            planned, partial, ..
+        } = ready;
+        let destination = self.request.destination(&planned.sweep);
+        destination.check_replaceable(&partial.run.manifest)?;
+        let began = Instant::now();
+        let may_go_on = || {
+            let signal = self.signals.reason();
+            let is_late = signal.is_some() || deadline.is_some_and(|end| Instant::now() >= end);
+            let is_better_put_off = is_late && progressed && began.elapsed() > WRITING_GRACE;
+            if signal == Some(Reason::Cancelled) || is_better_put_off {
+                return Err(CommandError::Stopped);
+            }
+            Ok(())
+        };
+        let provenance = provenance(&self.allocation, self.started);
+        publish(
+            partial,
+            &planned,
+            provenance,
+            &self.request.output,
+            &may_go_on,
+        )
+    }
+
+    /// The lock must be free by now, since a requeued job may start at once.
+    fn stopped(&self, reason: Option<Reason>, progressed: bool) -> Ending {
+        let reason = reason
+            .or(self.signals.reason())
+            .unwrap_or(Reason::TimeLimit);
+        let why = reason.description();
+        let folder = partial_folder(&self.request.output);
+        if folder.exists() {
+            let folder = folder.display();
+            warn!("stopped {why}; finished work is in {folder}, and the same command continues it");
+        } else {
+            warn!("stopped {why}, before any work began");
+        }
+        if let Some(job) = &self.job {
+            job.after_stop(reason, progressed);
+        }
+        Ending::Stopped
+    }
+}
+
+fn report(session: &Session) {
+    info!(
+        "recorded {} and {} in {:.3} s, {:.3} s of it coordinating",
+        readable::count(session.units, "unit"),
+        readable::bytes(session.bytes as f64),
+        session.seconds,
+        session.busy_seconds
+    );
+}

@@ -1,0 +1,154 @@
+//! How far a run is, from outside.
+
+use std::path::Path;
+
+use serde::Serialize;
+
+use super::destination::ResultFacts;
+use super::planning::PlannedSweep;
+use crate::command_error::Result;
+use crate::schema::run;
+use crate::store::{ResultFile, SavedRun, Unfinished};
+use crate::work::Workload;
+
+#[derive(Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum RunState {
+    Running,
+    Stopped,
+    Finished,
+    Failed,
+    /// The file is what `collect` made of an unfinished run.
+    Collected,
+}
+
+#[derive(Serialize)]
+pub struct Status {
+    pub state: RunState,
+    pub owner: Option<String>,
+    pub studies: Vec<Tally>,
+    pub remaining_core_hours: f64,
+}
+
+/// One study's units. `remaining` leaves out those that are running.
+#[derive(Default, Serialize)]
+pub struct Tally {
+    pub name: String,
+    pub kind: String,
+    pub total: usize,
+    pub done: usize,
+    pub running: usize,
+    pub failed: usize,
+    pub remaining: usize,
+    pub remaining_core_hours: f64,
+    pub failures: Vec<String>,
+}
+
+pub fn status(output: &Path) -> Result<Status> {
+    if let Some(run) = SavedRun::open(output)? {
+        let status = of_run(&run, output)?;
+        // A run that finishes meanwhile takes its folder with it.
+        if !matches!(Unfinished::beside(output)?, Unfinished::Nothing) {
+            return Ok(status);
+        }
+    }
+    of_result(output)
+}
+
+fn of_result(output: &Path) -> Result<Status> {
+    let mut studies = Vec::new();
+    for study in ResultFile::open(output)?.studies()? {
+        let count = |attribute| study.number(attribute).map(|count| count as usize);
+        let failures = study.text(run::FAILURES).unwrap_or_default();
+        let failures: Vec<String> = failures.lines().map(String::from).collect();
+        let total = count(run::UNITS).unwrap_or(0);
+        let failed = count(run::FAILED).unwrap_or(failures.len());
+        let remaining = count(run::UNFINISHED).unwrap_or(0);
+        studies.push(Tally {
+            name: study.name.clone(),
+            kind: study.kind()?.name().into(),
+            total,
+            done: total.saturating_sub(failed + remaining),
+            failed,
+            remaining,
+            failures,
+            ..Tally::default()
+        });
+    }
+    let state = if studies.iter().any(|study| study.remaining > 0) {
+        RunState::Collected
+    } else if studies.iter().any(|study| study.failed > 0) {
+        RunState::Failed
+    } else {
+        RunState::Finished
+    };
+    Ok(Status {
+        state,
+        owner: None,
+        studies,
+        remaining_core_hours: 0.0,
+    })
+}
+
+fn of_run(run: &SavedRun, output: &Path) -> Result<Status> {
+    let plan = PlannedSweep::of_manifest(&run.manifest, output)?.plan;
+    let ledger = run.ledger();
+    let owner = run.owner();
+    let fractions = match owner {
+        Some(_) => run.running(),
+        None => run.checkpointed(),
+    };
+    let is_running = |unit| owner.is_some() && fractions.contains_key(&unit);
+    let failure = |unit| ledger.failure(unit).filter(|_| !is_running(unit));
+    let mut studies = Vec::new();
+    for planned in &plan.studies {
+        let mut tally = Tally {
+            name: planned.table.name.clone(),
+            kind: planned.kind.name().into(),
+            total: planned.units.len(),
+            failures: plan.failures(planned, failure),
+            ..Tally::default()
+        };
+        for unit in planned.units.clone() {
+            if ledger.is_done(unit) {
+                tally.done += 1;
+            } else if failure(unit).is_some() {
+                tally.failed += 1;
+            } else {
+                tally.running += usize::from(is_running(unit));
+                tally.remaining += usize::from(!is_running(unit));
+                let share_left = 1.0 - fractions.get(&unit).unwrap_or(&0.0);
+                tally.remaining_core_hours += plan.units()[unit].seconds * share_left / 3600.0;
+            }
+        }
+        studies.push(tally);
+    }
+    let state = if owner.is_some() {
+        RunState::Running
+    } else if studies.iter().any(|study| study.remaining > 0) {
+        RunState::Stopped
+    } else {
+        state_once_ended(run, output)
+    };
+    Ok(Status {
+        state,
+        owner,
+        remaining_core_hours: studies.iter().map(|study| study.remaining_core_hours).sum(),
+        studies,
+    })
+}
+
+/// Every unit has ended, but the result may not have been written.
+fn state_once_ended(run: &SavedRun, output: &Path) -> RunState {
+    let Ok(result) = ResultFile::open(output) else {
+        return RunState::Stopped;
+    };
+    let facts = ResultFacts::of(&result);
+    if facts.settings != run.manifest.settings || facts.is_extended_by(&run.manifest) {
+        RunState::Stopped
+    } else if facts.is_complete {
+        RunState::Finished
+    } else {
+        RunState::Failed
+    }
+}

@@ -1,0 +1,58 @@
+//! Writing a file so that a kill or a power loss leaves either the old one or the new one, whole.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::Path;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+/// The pause between syncs of a file that is being written.
+const SYNC_PAUSE: Duration = Duration::from_millis(10);
+
+/// Puts the name of a new or renamed file on the disk. Not every file system can sync a folder.
+pub fn sync_name(path: &Path) {
+    let parent = path.parent().filter(|parent| *parent != Path::new(""));
+    if let Ok(folder) = File::open(parent.unwrap_or(Path::new("."))) {
+        folder.sync_all().ok();
+    }
+}
+
+/// Has `write` fill the file `draft`, and then gives it the name `path`. If that fails, the draft
+/// is removed and `path` is as it was.
+pub fn write_whole<T>(
+    path: &Path,
+    draft: &Path,
+    write: impl FnOnce(&Path) -> io::Result<T>,
+) -> io::Result<T> {
+    let renamed = while_syncing(draft, write).and_then(|written| {
+        fs::rename(draft, path)?;
+        Ok(written)
+    });
+    match renamed {
+        Ok(_) => sync_name(path),
+        Err(_) => drop(fs::remove_file(draft)),
+    }
+    renamed
+}
+
+/// The file goes to the disk while it is written, so that the last sync is short.
+fn while_syncing<T>(path: &Path, write: impl FnOnce(&Path) -> io::Result<T>) -> io::Result<T> {
+    let file = &File::create(path)?;
+    let (writing, ended) = mpsc::channel::<()>();
+    let keep_syncing = move || -> io::Result<()> {
+        while ended.recv_timeout(SYNC_PAUSE) == Err(RecvTimeoutError::Timeout) {
+            file.sync_data()?;
+        }
+        Ok(())
+    };
+    std::thread::scope(|scope| {
+        let syncing = std::thread::Builder::new().spawn_scoped(scope, keep_syncing)?;
+        let written = write(path);
+        drop(writing);
+        let synced = syncing.join().expect("a sync does not panic");
+        let written = written?;
+        synced?;
+        file.sync_all()?;
+        Ok(written)
+    })
+}

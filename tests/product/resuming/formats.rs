@@ -1,0 +1,146 @@
+//! Files that earlier versions wrote. Each fixture was written once, and is never made again.
+
+use crate::harness::{Stored, TestFolder, largest_difference};
+
+const CORNER: &str = "corner/case_0000";
+
+/// How far the curve's right end is from z = s, at worst over the snapshots.
+fn slide_of_the_far_end(result: &Stored) -> f64 {
+    let s = *result.get(&format!("{CORNER}/s")).last().unwrap();
+    let [re, im] = ["z_re", "z_im"].map(|name| result.rows(&format!("{CORNER}/{name}")));
+    let slide = |(re, im): (&Vec<f64>, &Vec<f64>)| (re[re.len() - 1] - s).hypot(im[im.len() - 1]);
+    let slides: Vec<f64> = re.iter().zip(&im).map(slide).collect();
+    largest_difference(&slides, &vec![0.0; slides.len()])
+}
+
+#[test]
+fn a_result_of_format_1_opens_and_warns_of_its_corrected_numbers() {
+    let folder = TestFolder::with_fixtures(1);
+    let before = folder.read("finished.h5");
+    folder
+        .run("cornerflow status finished.h5")
+        .ends(0)
+        .says("is finished");
+    folder.run("cornerflow plot finished.h5").ends(0);
+    let exported = folder.run(&format!("cornerflow export finished.h5 {CORNER}"));
+    exported
+        .ends(0)
+        .says("t,k0,k0_exact,energy")
+        .says("z is displaced");
+    let ran = folder.run("cornerflow run sweep.toml -o finished.h5");
+    ran.ends(0).says("left alone").says("--extend");
+    assert!(folder.read("finished.h5") == before);
+}
+
+#[test]
+fn a_run_of_format_1_resumes_with_its_curve_in_the_right_place() {
+    // With its manifest damaged, only the journal can say in which format the run began.
+    for loses_its_manifest in [false, true] {
+        let folder = TestFolder::with_fixtures(1);
+        folder
+            .run("cornerflow status unfinished.h5")
+            .ends(0)
+            .says("unfinished");
+        if loses_its_manifest {
+            folder.write("unfinished.h5.partial/manifest.json", "{");
+        }
+        let run = "cornerflow run sweep.toml -o unfinished.h5";
+        folder.run(&format!("{run} --time-limit 1ns")).ends(75);
+        let ran = folder.run(run).ends(0).says("resuming: 3 of 5");
+        assert_eq!(ran.stderr.matches("resumes from its checkpoint").count(), 2);
+
+        let old = folder.open("finished.h5");
+        let new = folder.open("unfinished.h5");
+        let datasets = new.bits();
+        assert!(old.bits().keys().all(|name| datasets.contains_key(name)));
+        for name in [
+            "map/du0",
+            "basins/sign",
+            "profile/u",
+            "corner/case_0000/k",
+            "patch/case_0000/z_re",
+        ] {
+            let difference = largest_difference(&old.get(name), &new.get(name));
+            assert!(difference < 1e-6, "{name}");
+        }
+        assert!(slide_of_the_far_end(&old) > 0.1);
+        assert!(slide_of_the_far_end(&new) < 1e-10);
+        assert_eq!(
+            new.text("/", "versions"),
+            concat!("0.1.0 ", env!("CARGO_PKG_VERSION"))
+        );
+        assert_eq!(new.number("/", "began_in_format"), 1.0);
+    }
+}
+
+#[test]
+fn extending_format_1_keeps_only_what_is_current() {
+    let folder = TestFolder::with_fixtures(1);
+    let grown = "cornerflow run sweep.toml --set corner.support=[30,40]";
+    folder.run(&format!("{grown} -o fresh.h5")).ends(0);
+    // The third began in format 1, and is finished in today's.
+    folder
+        .run("cp -r unfinished.h5.partial resumed.h5.partial")
+        .ends(0);
+    folder
+        .run("cornerflow run sweep.toml -o resumed.h5")
+        .ends(0);
+    for name in ["finished.h5", "unfinished.h5", "resumed.h5"] {
+        let extend = format!("{grown} -o {name} --extend");
+        folder
+            .run(&format!("{extend} --dry-run"))
+            .ends(0)
+            .says("map, kept: the whole study")
+            .says("corner, computed: 1 case (0)")
+            .says("corner, computed again: 1 case (1), as format 1 lacks core_error")
+            .says("dropped: nothing");
+        folder
+            .run(&extend)
+            .ends(0)
+            .says("3 kept, 0 continued, 3 to compute");
+        // What was kept comes from another machine, whose last digits may differ.
+        let differences = folder.differences("fresh.h5", name);
+        let fresh = folder.open("fresh.h5");
+        let extended = folder.open(name);
+        for path in differences {
+            assert!(
+                path.starts_with("/map/") || path.starts_with("/profile/"),
+                "{path}"
+            );
+            assert!(largest_difference(&fresh.get(&path), &extended.get(&path)) < 1e-11);
+        }
+        assert!(extended.text("/", "versions").starts_with("0.1.0 "));
+    }
+}
+
+#[test]
+fn a_case_of_format_1_is_not_dropped_unasked() {
+    let folder = TestFolder::with_fixtures(1);
+    for name in ["finished.h5", "unfinished.h5"] {
+        let moved = format!("cornerflow run sweep.toml --set corner.support=30 -o {name} --extend");
+        folder
+            .run(&moved)
+            .ends(2)
+            .says(&format!("is there: {CORNER};"));
+    }
+}
+
+#[test]
+fn a_run_of_a_later_format_is_left_as_it_is() {
+    let folder = TestFolder::with_fixtures(1);
+    folder.write(
+        "unfinished.h5.partial/manifest.json",
+        r#"{"format_version": 99}"#,
+    );
+    let before = folder.read("unfinished.h5.partial/journal");
+    for command in [
+        "run sweep.toml -o",
+        "run sweep.toml --extend -o",
+        "status",
+        "collect",
+    ] {
+        let ran = folder.run(&format!("cornerflow {command} unfinished.h5"));
+        ran.ends(2).says("upgrade cornerflow");
+    }
+    assert!(folder.read("unfinished.h5.partial/journal") == before);
+}
