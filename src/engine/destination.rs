@@ -212,6 +212,12 @@ impl Destination<'_> {
         }
     }
 
+    /// An extension has the numbers of a fresh run, which a run of an earlier format has not.
+    fn may_resume(&self, manifest: &Manifest) -> bool {
+        let is_current = manifest.began_in_format == FORMAT_VERSION;
+        manifest.settings == self.sweep.settings() && (is_current || !self.extend)
+    }
+
     fn run_beside(&self) -> Result<RunBeside> {
         let unfinished = match Unfinished::beside(self.output) {
             Err(_) if self.overwrite => return Ok(RunBeside::Another(None)),
@@ -219,16 +225,14 @@ impl Destination<'_> {
         };
         Ok(match unfinished {
             Unfinished::Nothing => RunBeside::Nothing,
-            Unfinished::Run(manifest) if manifest.settings == self.sweep.settings() => {
-                RunBeside::Own(manifest)
-            }
+            Unfinished::Run(manifest) if self.may_resume(&manifest) => RunBeside::Own(manifest),
             Unfinished::Run(manifest) => RunBeside::Another(Some(manifest.settings)),
             Unfinished::Unnamed(tag) => {
                 let mut own = (1..=FORMAT_VERSION).map(|began_in_format| Manifest {
                     began_in_format,
                     ..manifest_of(self.sweep)
                 });
-                let manifest = own.find(|manifest| manifest.tag() == tag);
+                let manifest = own.find(|own| own.tag() == tag && self.may_resume(own));
                 manifest.map_or(RunBeside::Another(None), |own| RunBeside::Own(own.into()))
             }
         })

@@ -77,11 +77,8 @@ pub fn preview(request: &Request, allocation: &Allocation, stopping: &Stopping) 
     }
     let mut extension = None;
     if request.extend {
-        match course? {
-            // Such a run is not extended, but goes on as it began.
-            Course::Resume(manifest) if manifest.began_in_format < FORMAT_VERSION => {}
-            _ => extension = Some(Extension::plan(&request.output, &planned, stopping)?),
-        }
+        course?;
+        extension = Some(Extension::plan(&request.output, &planned, stopping)?);
     }
     Ok(Preview { planned, extension })
 }
@@ -263,7 +260,7 @@ fn warn_of_the_journal(partial: &Partial, planned: &PlannedSweep) {
     if partial.run.manifest.began_in_format < FORMAT_VERSION {
         warn!(
             "this run began in an earlier format, so it goes on by steps, and the cases that it \
-             began lack today's newer datasets; once it has finished, --extend computes those again"
+             began lack later datasets and corrections; --extend computes those cases again"
         );
     }
     // The journal and the result exist together for a moment.

@@ -4,7 +4,7 @@ use std::cell::LazyCell;
 use std::collections::HashSet;
 use std::ops::Range;
 
-use super::{Context, Study};
+use super::{Context, Study, solution_key};
 use crate::command_error::Result;
 use crate::readable;
 use crate::schema::Kind;
@@ -43,14 +43,7 @@ impl Planned {
     /// What the numbers of a study without cases depend on. It is the `CaseSpan::identity` that
     /// the study would have as one case of a list.
     pub fn identity(&self) -> String {
-        let mut keys: Vec<String> = self
-            .table
-            .keys
-            .iter()
-            .map(|key| format!("{} = {}", key.name, key.value))
-            .collect();
-        keys.sort();
-        keys.join("\n").to_lowercase()
+        solution_key::identity(&self.table)
     }
 }
 
@@ -59,21 +52,26 @@ impl Plan {
         Self::read(sweep, false)
     }
 
-    /// Every case is one unit and goes by steps, whatever solver it would choose.
-    pub fn by_steps_only(sweep: &Sweep) -> Result<Self> {
+    /// The plan of a run that began in format 1. Every case is one unit and goes by steps, and
+    /// every range has the values that it had then.
+    pub fn of_format_1(sweep: &Sweep) -> Result<Self> {
         Self::read(sweep, true)
     }
 
-    fn read(sweep: &Sweep, steps_only: bool) -> Result<Self> {
+    fn read(sweep: &Sweep, is_of_format_1: bool) -> Result<Self> {
         let mut context = Context {
-            steps_only,
+            steps_only: is_of_format_1,
             ..Context::default()
         };
         let mut studies = Vec::new();
         let mut units = Vec::new();
         for table in &sweep.tables {
-            let kind = kind_of(table)?;
-            let study = super::read(kind, table, sweep, &mut context)?;
+            let table = Table {
+                has_binary_ranges: is_of_format_1,
+                ..table.clone()
+            };
+            let kind = kind_of(&table)?;
+            let study = super::read(kind, &table, sweep, &mut context)?;
             let first = units.len();
             units.extend(study.units());
             if units.len() > MOST_UNITS {
@@ -81,7 +79,7 @@ impl Plan {
                 return Err(table.error("kind", message));
             }
             studies.push(Planned {
-                table: table.clone(),
+                table,
                 kind,
                 study,
                 units: first..units.len(),

@@ -23,6 +23,8 @@ pub enum Axis {
         to: f64,
         count: usize,
         log: bool,
+        /// See `Table::has_binary_ranges`.
+        is_binary: bool,
     },
 }
 
@@ -63,6 +65,7 @@ impl Axis {
                 from,
                 to,
                 log: false,
+                is_binary: false,
                 ..
             } if from.fract() != 0.0 || to.fract() != 0.0 => DecimalEnds::new(from, to),
             _ => None,
@@ -77,6 +80,7 @@ impl Axis {
                 to,
                 count,
                 log,
+                ..
             } => (from, to, count - 1, log),
         };
         if index == 0 {
@@ -247,6 +251,7 @@ impl Table {
             to,
             count,
             log,
+            is_binary: self.has_binary_ranges,
         })
     }
 }

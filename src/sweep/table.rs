@@ -54,6 +54,8 @@ pub struct Table {
     pub name: String,
     pub place: String,
     pub keys: Vec<Key>,
+    /// Whether its ranges round as binary arithmetic does, which they did in format 1.
+    pub has_binary_ranges: bool,
 }
 
 impl Table {

@@ -73,7 +73,7 @@ fn each_mistake_is_named_with_its_line_and_remedy_before_any_work() {
         (
             evolve,
             "support = { from = 10, to = 20, count = 1000000 }",
-            "limit of 100000 cases",
+            "limit of 200000 cases",
         ),
         (
             &format!("{evolve}support = 400\n"),

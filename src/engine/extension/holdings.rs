@@ -2,17 +2,17 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
-use std::sync::Arc;
 
 use crate::command_error::Result;
 use crate::engine::migration;
-use crate::engine::parts::{Part, group_path};
+use crate::engine::parts::{Part, group_path, parts};
 use crate::engine::planning::PlannedSweep;
 use crate::engine::stopping::Stopping;
-use crate::schema::evolution::{CASE, STATUS};
+use crate::schema::evolution::{CASE, STATUS, status::FINISHED};
 use crate::schema::run;
 use crate::store::{FORMAT_VERSION, Group, ResultFile, SavedRun, Unfinished};
-use crate::sweep::Sweep;
+use crate::study::Plan;
+use crate::sweep::{Source, Sweep};
 use crate::work::case_group;
 
 pub enum Place {
@@ -114,20 +114,25 @@ fn in_result(result: &ResultFile, stopping: &Stopping) -> Result<Vec<Held>> {
 /// each with the reason why its work is outdated.
 type Identities = BTreeMap<String, (String, Option<&'static str>)>;
 
-fn identities_today(sweep: Arc<Sweep>, began_in_format: i64) -> Identities {
-    let Ok(planned) = PlannedSweep::new(sweep, FORMAT_VERSION) else {
-        return Identities::new();
+/// Each study is planned alone, since today's checks may refuse one and not the others.
+fn identities_today(source: Source, began_in_format: i64) -> Identities {
+    let mut identities = Identities::new();
+    let Ok(mut sweep) = Sweep::from_source(source) else {
+        return identities;
     };
-    let studies = &planned.plan.studies;
-    let reasons: Vec<_> = studies
-        .iter()
-        .map(|study| migration::outdated(study.kind, &study.table, began_in_format))
-        .collect();
-    let entry = |part: Part| {
-        let path = group_path(&studies[part.study].table.name, part.case);
-        (path, (part.identity, reasons[part.study]))
-    };
-    planned.parts.into_iter().map(entry).collect()
+    for table in std::mem::take(&mut sweep.tables) {
+        sweep.tables = vec![table];
+        let Ok(plan) = Plan::new(&sweep) else {
+            continue;
+        };
+        let study = &plan.studies[0];
+        let outdated = migration::outdated(study.kind, &study.table, began_in_format);
+        for part in parts(&plan) {
+            let path = group_path(&study.table.name, part.case);
+            identities.insert(path, (part.identity, outdated));
+        }
+    }
+    identities
 }
 
 fn identify(held: &mut [Held], mut identities: Identities) {
@@ -143,7 +148,7 @@ fn in_earlier_result(result: &ResultFile, sweep: &Sweep, stopping: &Stopping) ->
     for study in result.studies()? {
         if study.has(STATUS.name) {
             let statuses = study.floats(STATUS.name)?.into_iter().enumerate();
-            let finished = statuses.filter(|(_, status)| *status == 0.0);
+            let finished = statuses.filter(|(_, status)| *status == FINISHED as f64);
             held.extend(finished.map(|(case, _)| finished_in_result(&study, Some(case), None)));
         } else if study.text(run::FAILURES).is_none() && study.number(run::UNFINISHED).is_none() {
             held.push(finished_in_result(&study, None, None));
@@ -151,10 +156,7 @@ fn in_earlier_result(result: &ResultFile, sweep: &Sweep, stopping: &Stopping) ->
     }
     let source = migration::sweep_of(result, &sweep.source.inputs)?;
     let began_in_format = migration::began_in_format(result);
-    let identities = stopping.abandonable(move || {
-        let of_sweep = |sweep| identities_today(Arc::new(sweep), began_in_format);
-        Ok(Sweep::from_source(source).map(of_sweep).unwrap_or_default())
-    })?;
+    let identities = stopping.abandonable(move || Ok(identities_today(source, began_in_format)))?;
     identify(&mut held, identities);
     Ok(held)
 }
@@ -178,8 +180,8 @@ fn in_run(run: &SavedRun, planned: &PlannedSweep, stopping: &Stopping) -> Result
     }
     let began_in_format = run.manifest.began_in_format;
     if began_in_format < FORMAT_VERSION {
-        let sweep = planned.sweep.clone();
-        let today = stopping.abandonable(move || Ok(identities_today(sweep, began_in_format)))?;
+        let source = planned.sweep.source.clone();
+        let today = stopping.abandonable(move || Ok(identities_today(source, began_in_format)))?;
         identify(&mut held, today);
     }
     Ok(held)

@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use crate::schema::evolution::{CASE, DS, N, attribute::SWEPT};
+use crate::schema::evolution::{CASE, DS, N, STATUS, attribute::SWEPT};
 use crate::work::{Data, Entries, Entry, case_group};
 
 /// The columns of a study's table in which a case has values of its own, each with how many.
@@ -33,6 +33,10 @@ impl RowLayout {
                 } if name == SWEPT => swept = &keys[0],
                 _ => {}
             }
+        }
+        // The table of a list of solutions has no status, and follows from the sweep alone.
+        if !widths.contains_key(STATUS.name) {
+            widths.clear();
         }
         // A swept key's column is the sweep's to fill, but a solver may settle the grid.
         for key in swept
@@ -102,7 +106,7 @@ mod tests {
         entries.values("k", 5, 1.0);
         entries.group("");
         entries.values("reach", 3 * case + 1, 2.0);
-        entries.values("steps", case, 7_i64);
+        entries.values("status", case, 7_i64);
         entries
     }
 
@@ -112,7 +116,7 @@ mod tests {
         layout.scale("case", "", Type::Integer, 20);
         layout.scale("level", "", Type::Float, 3);
         layout.dataset("reach", "", Type::Float, &["case", "level"]);
-        layout.dataset("steps", "", Type::Integer, &["case"]);
+        layout.dataset("status", "", Type::Integer, &["case"]);
         let rows = RowLayout::of(&layout);
         assert_eq!(relocate(piece(9), Some(9), Some(2), &rows), piece(2));
     }

@@ -4,9 +4,18 @@ use std::path::Path;
 
 use tracing::warn;
 
+use crate::schema::outline::attribute::FILE;
 use crate::schema::{Kind, run};
-use crate::store::{FORMAT_VERSION, ResultFile};
-use crate::sweep::{Axis, Table};
+use crate::store::{FORMAT_VERSION, Group, ResultFile};
+use crate::sweep::Table;
+
+/// The format in which the earliest work in the result was done.
+pub fn began_in_format(result: &ResultFile) -> i64 {
+    let began = result.root.number(run::BEGAN_IN_FORMAT);
+    began
+        .or(result.root.number(run::FORMAT_VERSION))
+        .unwrap_or(1.0) as i64
+}
 
 /// Why this study's work must be computed again, if it began in that format and must.
 pub fn outdated(kind: Kind, table: &Table, began_in_format: i64) -> Option<&'static str> {
@@ -28,62 +37,51 @@ pub fn outdated(kind: Kind, table: &Table, began_in_format: i64) -> Option<&'sta
 }
 
 fn has_a_moved_range(table: &Table) -> bool {
-    let mut axes = table
-        .keys
-        .iter()
-        .filter_map(|key| table.axis(&key.name).ok()?);
-    axes.any(|axis| {
-        let has_moved = |index| axis.at(index).to_bits() != released_value(&axis, index).to_bits();
-        (0..axis.len()).any(has_moved)
+    let released = Table {
+        has_binary_ranges: true,
+        ..table.clone()
+    };
+    table.keys.iter().any(|key| {
+        let axes = [table, &released].map(|table| table.axis(&key.name));
+        let [Ok(Some(now)), Ok(Some(then))] = axes else {
+            return false;
+        };
+        (0..now.len()).any(|index| now.at(index).to_bits() != then.at(index).to_bits())
     })
 }
 
-/// `Axis::at` as it was in format 1, operation for operation.
-fn released_value(axis: &Axis, index: usize) -> f64 {
-    let &Axis::Range {
-        from,
-        to,
-        count,
-        log,
-        ..
-    } = axis
-    else {
-        return axis.at(index);
-    };
-    let last = count - 1;
-    if index == 0 {
-        return from;
-    } else if index == last {
-        return to;
+/// What a later version has corrected, of the numbers that the result may hold.
+fn corrections(result: &ResultFile) -> Vec<&'static str> {
+    let studies = result.studies().unwrap_or_default();
+    let is_evolve = |study: &Group| matches!(study.kind(), Ok(Kind::Evolve));
+    let has_corners = studies.iter().any(is_evolve);
+    let settings = result.root.text(run::SETTINGS).unwrap_or_default();
+    let mut corrections = Vec::new();
+    // The z of an unfinished run is put in its place as the journal is read.
+    if has_corners && result.root.number(run::FORMAT_VERSION) == Some(1.0) {
+        corrections.push("an open corner's z is displaced (but for method = \"paper\")");
     }
-    let between =
-        |from: f64, to: f64| (from * (last - index) as f64 + to * index as f64) / last as f64;
-    let value = if log {
-        let exponent = between(from.abs().ln(), to.abs().ln());
-        let value = exponent.exp().copysign(from);
-        let round: f64 = format!("{value:.9e}").parse().unwrap_or(value);
-        let is_round = (round / value - 1.0).abs() < 4.0 * f64::EPSILON * (1.0 + exponent.abs());
-        if is_round { round } else { value }
-    } else {
-        between(from, to)
-    };
-    value.clamp(from.min(to), from.max(to))
+    if has_corners {
+        corrections.push("t_1pct may rest on the solver's error");
+    }
+    if settings.contains(&format!(".{FILE} = ")) {
+        corrections.push("a file of points may have been misread, or its corners left sharp");
+    }
+    corrections
 }
 
 /// Says so if the result holds numbers that a later version has corrected.
 pub fn warn_of_corrections(result: &ResultFile, path: &Path) {
-    let has_corners = || {
-        let studies = result.studies().unwrap_or_default();
-        studies
-            .iter()
-            .any(|study| matches!(study.kind(), Ok(Kind::Evolve)))
-    };
-    if result.root.number(run::FORMAT_VERSION) == Some(1.0) && has_corners() {
+    if began_in_format(result) == FORMAT_VERSION {
+        return;
+    }
+    let corrections = corrections(result);
+    if !corrections.is_empty() {
         warn!(
-            "{} has format 1, in which an open corner's z is displaced (but for method = \"paper\") \
-             and t_1pct may rest on the solver's error; \
+            "{} holds work of format 1, in which {}; \
              running its sweep with --extend computes those cases again",
-            path.display()
+            path.display(),
+            corrections.join(", and ")
         );
     }
 }

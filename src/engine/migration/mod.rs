@@ -1,5 +1,5 @@
-//! All that differs for files of an earlier format. Nothing outside this folder knows what an
-//! earlier version wrote, but for the solvers' checkpoints, which carry their own version.
+//! All that differs for files of an earlier format is decided here, but for the solvers'
+//! checkpoints, which carry their own version.
 //!
 //! Old bytes are never rewritten. They are corrected each time they are read, so that a migration
 //! cannot be cut off halfway, and so that a live run of an earlier version can be collected.
@@ -10,7 +10,7 @@ mod released_sweep;
 
 use std::io;
 
-pub use currency::{outdated, warn_of_corrections};
+pub use currency::{began_in_format, outdated, warn_of_corrections};
 pub use released_sweep::sweep_of;
 
 use crate::command_error::Result;
@@ -24,20 +24,12 @@ use placement::Placement;
 /// The only version that wrote format 1.
 const VERSION_OF_FORMAT_1: &str = "0.1.0";
 
-/// In format 1 a case was one unit, and went by steps. A run that began so goes on so.
+/// A run goes on with the units, solvers and values that it began with.
 pub fn plan(sweep: &Sweep, began_in_format: i64) -> Result<Plan> {
     match began_in_format {
-        1 => Plan::by_steps_only(sweep),
+        1 => Plan::of_format_1(sweep),
         _ => Plan::new(sweep),
     }
-}
-
-/// The format in which the earliest work in the result was done.
-pub fn began_in_format(result: &ResultFile) -> i64 {
-    let began = result.root.number(run::BEGAN_IN_FORMAT);
-    began
-        .or(result.root.number(run::FORMAT_VERSION))
-        .unwrap_or(1.0) as i64
 }
 
 /// The versions that have contributed, earliest first. A journal of format 1 did not list its own.

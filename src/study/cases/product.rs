@@ -7,7 +7,8 @@ use crate::study::outline::OUTLINE_LIST_KEYS;
 use crate::sweep::{Table, Value};
 use crate::work::Data;
 
-const MOST_CASES: usize = 100_000;
+/// Chosen so that a study of 100,000 cases can still grow.
+const MOST_CASES: usize = 200_000;
 
 /// A key that is given as a list or a range.
 pub struct SweptKey {
