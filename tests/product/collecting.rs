@@ -2,7 +2,7 @@
 
 use rustix::process::Signal;
 
-use crate::harness::{Running, TestFolder, until};
+use crate::harness::{EVERY_SOLVER, History, Running, TestFolder, until};
 use crate::resuming::{has_a_checkpoint, status};
 
 const RUN: &str = "cornerflow run sweep.toml -o out.h5 --checkpoint-every 20ms";
@@ -96,6 +96,44 @@ fn a_live_or_stopped_run_shows_its_work_and_is_not_disturbed() {
     let extend = "cornerflow run sweep.toml --set corner.dt=1e-2 -o so-far.h5 --extend";
     folder.run(extend).ends(0).says("2 kept");
     folder.assert_same_bits("finished.h5", "so-far.h5");
+}
+
+#[test]
+fn at_any_moment_every_solver_shows_only_numbers_of_the_finished_run() {
+    let folder = TestFolder::with(EVERY_SOLVER);
+    let history = History::of(&folder);
+    let finished = folder.open("whole.h5");
+    let whole = finished.bits();
+    let mut counts = Vec::new();
+    for (index, moment) in history.moments(24).into_iter().enumerate() {
+        history.return_to(moment);
+        let collected = folder.run("cornerflow collect out.h5 -o so-far.h5 --overwrite");
+        let summary = collected.ends(0).says("is unfinished").stdout;
+        assert!(!summary.contains("FAILED"), "{summary}");
+        let mut known = 0;
+        for (name, bits) in folder.open("so-far.h5").bits() {
+            for (&now, &finally) in bits.iter().zip(&whole[&name]) {
+                let value = f64::from_bits(now);
+                let is_marked = match name.rsplit('/').next().unwrap() {
+                    "status" => value == 2.0,
+                    "sign" => value == -128.0,
+                    // An integer has no NaN.
+                    _ => value.is_nan() || (value == 0.0 && finished.has_integers(&name)),
+                };
+                assert!(
+                    now == finally || is_marked,
+                    "{name} has {value} at {moment}"
+                );
+                known += usize::from(now == finally);
+            }
+        }
+        counts.push(known);
+        if index % 8 == 5 {
+            folder.run("cornerflow plot out.h5 --format svg").ends(0);
+        }
+    }
+    counts.dedup();
+    assert!(counts.len() > 10, "{counts:?}");
 }
 
 #[test]

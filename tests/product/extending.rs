@@ -2,37 +2,21 @@
 
 use std::time::{Duration, Instant};
 
-use rustix::process::Signal;
+use hdf5::types::VarLenUnicode;
 
-use crate::harness::{TestFolder, random, until};
-use crate::resuming::{await_the_draft, kill, status, stop_at_a_checkpoint};
+use crate::harness::{EVERY_SOLVER, History, TestFolder, random};
+use crate::resuming::{await_the_draft, kill, stop_at_a_checkpoint, units_done};
 
 const RUN: &str = "cornerflow run sweep.toml -o out.h5 --checkpoint-every 20ms";
 
-const BEFORE: &str = r#"
-[map]
-kind = "curve"
-asinh_kappa = { from = -3, to = 3, count = 9000 }
-[basins]
-kind = "basin"
-u0 = { from = -1, to = 1, count = 9 }
-du0 = { from = -1, to = 1, count = 12 }
-[corner]
-kind = "evolve"
-kappa = 2
-support = [30, 50]
-solver = ["steps", "scattering"]
-tolerance = 1e-4
-t_end = 0.2
-[shapes]
-kind = "shape"
-ellipse = [1.2, 1.5]
+/// `EVERY_SOLVER` with its studies in another order, one renamed and one new. Keys have moved,
+/// defaults are spelt out, and there are new values among the old.
+const GROWN: &str = r#"
+[vortex]
+kind = "patch"
+ellipse = 1.5
+screening = [2, inf]
 t_end = 0.1
-"#;
-
-/// The studies are in another order, one is renamed and one is new. Keys have moved, a default is
-/// spelt out, and there are new values among the old.
-const AFTER: &str = r#"
 [ovals]
 kind = "shape"
 t_end = 0.1
@@ -56,6 +40,7 @@ u0 = { from = -1, to = 1, count = 9 }
 du0 = { from = -1, to = 1, count = 12 }
 [map]
 asinh_kappa = { from = -3, to = 3, count = 9000 }
+mu = [0]
 kind = "curve"
 "#;
 
@@ -67,29 +52,30 @@ fn assert_is_as_if_fresh(folder: &TestFolder) {
 
 #[test]
 fn a_grown_sweep_keeps_what_is_unchanged_wherever_it_now_falls() {
-    let folder = TestFolder::with(BEFORE);
+    let folder = TestFolder::with(EVERY_SOLVER);
     folder.run(&format!("{RUN} --extend")).ends(0);
     let seconds = folder.open("out.h5").get("corner/seconds");
     let before = folder.read("out.h5");
 
-    folder.write("sweep.toml", AFTER);
+    folder.write("sweep.toml", GROWN);
     folder.run(RUN).ends(2).says("add --extend");
     folder
         .run(&format!("{RUN} --extend --dry-run"))
         .ends(0)
+        .says("vortex, kept: 1 case (1)")
         .says("ovals, kept: 2 cases (0, 2)")
         .says("corner, kept: 4 cases (0, 2, 3, 5)")
         .says("corner, computed: 2 cases (1, 4)")
         .says("profile, computed: the whole study")
         .says("basins, kept: 1 case (1)")
-        .says("map, kept: the whole study")
+        .says("map, kept: 1 case (0)")
         .says("dropped: nothing");
     assert!(folder.read("out.h5") == before);
     assert_eq!(folder.files("."), ["out.h5", "sweep.toml"]);
 
     let ran = folder.run(&format!("{RUN} --extend"));
     ran.ends(0)
-        .says("8 kept, 0 continued, 5 to compute, 0 dropped");
+        .says("9 kept, 0 continued, 6 to compute, 0 dropped");
     // No two computations take the same time to the last bit.
     let now = folder.open("out.h5").get("corner/seconds");
     assert_eq!([now[3], now[0], now[5], now[2]], seconds[..]);
@@ -102,11 +88,12 @@ fn a_grown_sweep_keeps_what_is_unchanged_wherever_it_now_falls() {
 
 #[test]
 fn dropping_work_needs_overwrite_as_well() {
-    let folder = TestFolder::with(AFTER);
+    let folder = TestFolder::with(GROWN);
     folder.run(RUN).ends(0);
     let before = folder.read("out.h5");
-    folder.write("sweep.toml", BEFORE);
-    let dropped = "ovals/case_0001, corner/case_0001, corner/case_0004, profile, basins/case_0000";
+    folder.write("sweep.toml", EVERY_SOLVER);
+    let dropped = "vortex/case_0000, ovals/case_0001, corner/case_0001, corner/case_0004, profile, \
+                   basins/case_0000";
     let dry_run = folder.run(&format!("{RUN} --extend --dry-run"));
     dry_run
         .ends(0)
@@ -116,7 +103,7 @@ fn dropping_work_needs_overwrite_as_well() {
     assert_eq!(folder.files("."), ["out.h5", "sweep.toml"]);
 
     let ran = folder.run(&format!("{RUN} --extend --overwrite"));
-    ran.ends(0).says("5 dropped").says("recorded 0 units");
+    ran.ends(0).says("6 dropped").says("recorded 0 units");
     assert_is_as_if_fresh(&folder);
 }
 
@@ -139,77 +126,110 @@ fn a_case_is_known_by_its_points_and_not_by_the_text_of_their_file() {
     folder.run(&longer).ends(0).says("1 kept");
 }
 
-#[test]
-fn an_unfinished_case_goes_on_from_its_checkpoint_under_its_new_number() {
-    let folder = TestFolder::with(
-        "[corner]\nkind = 'evolve'\nkappa = 2\nsupport = 40\ndt = 2e-4\nt_end = 0.5\n\
-         snapshots = [0.999]",
-    );
+/// `study` has one slow case, which the key `slow` makes so. With `quick` it has another too.
+fn assert_goes_on_under_a_new_number(study: &str, key: &str, slow: &str, quick: &str) {
+    let folder = TestFolder::with(&format!("[a]\n{study}\n{key} = {slow}"));
     stop_at_a_checkpoint(&folder);
-    let moved = folder.run(&format!("{RUN} --extend --set corner.dt=1e-2"));
-    moved.ends(2).says("corner/case_0000");
+    let moved = folder.run(&format!("{RUN} --extend --set a.{key}={quick}"));
+    moved.ends(2).says("a/case_0000");
 
-    let sweep = String::from_utf8(folder.read("sweep.toml")).unwrap();
-    let grown = sweep.replace("dt = 2e-4", "dt = [1e-2, 2e-4]");
-    folder.write(
-        "sweep.toml",
-        format!("[map]\nkind = 'curve'\nkappa = 1\n{grown}"),
-    );
+    let grown =
+        format!("[map]\nkind = 'curve'\nkappa = 1\n[a]\n{study}\n{key} = [{quick}, {slow}]");
+    folder.write("sweep.toml", grown);
     // The extension is stopped at once, and a plain run carries it on.
     let stopped = folder.run(&format!("{RUN} --extend --time-limit 1ns"));
     stopped.ends(75).says("0 kept, 1 continued");
-    folder
-        .run(RUN)
-        .ends(0)
-        .says("corner/case_0001 resumes from its checkpoint");
+    let resumed = folder.run(RUN).ends(0);
+    resumed.says("a/case_0001 resumes from its checkpoint");
     assert_is_as_if_fresh(&folder);
 }
 
 #[test]
-fn the_finished_units_of_an_unfinished_case_are_kept() {
-    let sweep = |mu: &str, support: &str| {
-        format!(
-            "[corner]\nkind = 'evolve'\nkappa = 2\nsolver = 'scattering'\nt_end = 0.01\n\
-             support = {support}\n\
-             [map]\nkind = 'curve'\nasinh_kappa = {{ from = -3, to = 3, count = 640 }}\nmu = {mu}"
-        )
-    };
-    // First a case of many units that need each other, and then a study that becomes a case.
-    for (study, grown) in [
-        ("corner", sweep("0.1", "[20, 300]")),
-        ("map", sweep("[0, 0.1]", "300")),
-    ] {
-        let folder = TestFolder::with(&sweep("0.1", "300"));
-        let run = format!("{RUN} --threads 1 --only {study}");
-        let done = || status(&folder).and_then(|status| status["studies"][0]["done"].as_u64());
-        // A stop may come too late.
-        while !folder.path("out.h5.partial").exists() {
-            std::fs::remove_file(folder.path("out.h5")).ok();
-            let running = folder.start(&run);
-            until("two units", || done() >= Some(2));
-            running.signal(Signal::TERM);
-            running.wait();
+fn unfinished_steps_go_on_from_their_checkpoint_under_a_new_number() {
+    let corner = "kind = 'evolve'\nkappa = 2\nsupport = 40\nt_end = 0.5\nsnapshots = [0.999]";
+    assert_goes_on_under_a_new_number(corner, "dt", "2e-4", "1e-2");
+}
+
+#[test]
+fn an_unfinished_patch_goes_on_from_its_checkpoint_under_a_new_number() {
+    let patch = "kind = 'patch'\nellipse = 2\nsnapshots = [0.001]";
+    assert_goes_on_under_a_new_number(patch, "t_end", "10", "0.01");
+}
+
+#[test]
+fn a_run_that_stopped_after_any_unit_is_extended_without_doing_one_again() {
+    let folder = TestFolder::with(GROWN);
+    folder.result();
+    std::fs::rename(folder.path("sweep.h5"), folder.path("after.h5")).unwrap();
+    folder.write("after.toml", GROWN);
+    folder.write("sweep.toml", EVERY_SOLVER);
+    let history = History::of(&folder);
+    for moment in history.moments(12) {
+        history.return_to(moment);
+        let done = units_done(&folder);
+        let ran = folder.run("cornerflow run after.toml -o out.h5 --extend");
+        let ran = ran.ends(0);
+        if done > 0 {
+            ran.says(&format!("resuming: {done} of"));
         }
-        let resuming = format!("resuming: {} of", done().unwrap());
-        folder.write("sweep.toml", grown);
-        folder
-            .run(&format!("{run} --extend"))
-            .ends(0)
-            .says(&resuming);
-        folder
-            .run(&format!("cornerflow run sweep.toml --only {study}"))
-            .ends(0);
-        folder.assert_same_bits("sweep.h5", "out.h5");
+        folder.assert_same_bits("after.h5", "out.h5");
     }
 }
 
-/// The sweep grows from `BEFORE` to `AFTER` by way of a third, so that kills also meet an extension
-/// of an unfinished extension. They come at seeded moments: while the kept work is copied, while
-/// the rest is computed, and while the result is written.
+#[test]
+fn a_study_of_one_solution_becomes_a_case_and_back() {
+    let single = "[p]\nkind = 'profile'\nkappa = 2\nmethod = 'taylor'\nx = [0, 1]";
+    let folder = TestFolder::with(single);
+    folder.run(RUN).ends(0);
+    for (keys, words) in [
+        (
+            "kappa = [1, 2]\nmu = 0",
+            "1 kept, 0 continued, 1 to compute",
+        ),
+        (
+            "kappa = 2\nmu = [0, 0.1]",
+            "1 kept, 0 continued, 1 to compute",
+        ),
+        ("kappa = 2", "1 kept, 0 continued, 0 to compute"),
+    ] {
+        folder.write(
+            "sweep.toml",
+            format!("[p]\nkind = 'profile'\nx = [0, 1]\n{keys}"),
+        );
+        let ran = folder.run(&format!("{RUN} --extend --overwrite"));
+        ran.ends(0).says(words);
+        assert_is_as_if_fresh(&folder);
+    }
+}
+
+#[test]
+fn a_result_names_the_versions_whose_work_it_keeps_and_no_others() {
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+    for (kappas, versions) in [
+        ("[1,2]", format!("0.1.8 0.1.9 {VERSION}")),
+        ("[2,3]", VERSION.into()),
+    ] {
+        let folder = TestFolder::with("[p]\nkind = 'profile'\nkappa = 1\nx = [0, 1]");
+        assert_eq!(folder.result().text("/", "versions"), VERSION);
+        let earlier: VarLenUnicode = "0.1.8 0.1.9".parse().unwrap();
+        folder.alter_attribute("sweep.h5", "/", "versions", &earlier);
+        let extend =
+            format!("cornerflow run sweep.toml --extend --overwrite --set p.kappa={kappas}");
+        folder.run(&extend).ends(0);
+        assert_eq!(folder.open("sweep.h5").text("/", "versions"), versions);
+    }
+}
+
+/// The sweep grows in two stages, so that kills also meet an extension of an unfinished extension.
+/// They come at seeded moments: while the kept work is copied, while the rest is computed, and
+/// while the result is written.
 fn extend_through_kills(launchers: &[&str], kills: usize, seed: u64) {
-    let folder = TestFolder::with(BEFORE);
-    folder.write("between.toml", BEFORE.replace("[30, 50]", "[50, 40, 30]"));
-    folder.write("after.toml", AFTER);
+    let folder = TestFolder::with(EVERY_SOLVER);
+    folder.write(
+        "between.toml",
+        EVERY_SOLVER.replace("[30, 50]", "[50, 40, 30]"),
+    );
+    folder.write("after.toml", GROWN);
     folder.run("cornerflow run between.toml").ends(0);
     folder.run("cornerflow run after.toml").ends(0);
     let began = Instant::now();

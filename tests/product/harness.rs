@@ -1,6 +1,7 @@
 //! What the product's tests share: a folder to work in, processes, and a reader of results.
 
 mod folder;
+mod history;
 mod process;
 mod stored;
 
@@ -8,6 +9,7 @@ use std::io::Write;
 use std::time::{Duration, Instant};
 
 pub use folder::TestFolder;
+pub use history::History;
 pub use process::{Ran, Running, finish, process_fields, send};
 pub use stored::Stored;
 
@@ -38,6 +40,32 @@ snapshots = { from = 1, to = 0, count = 13 }
 kind = "shape"
 ellipse = 1.8
 t_end = 0.5
+"#;
+
+/// Small cases of steps, scattering and contour dynamics, and two studies without cases.
+pub const EVERY_SOLVER: &str = r#"
+[map]
+kind = "curve"
+asinh_kappa = { from = -3, to = 3, count = 9000 }
+[basins]
+kind = "basin"
+u0 = { from = -1, to = 1, count = 9 }
+du0 = { from = -1, to = 1, count = 12 }
+[corner]
+kind = "evolve"
+kappa = 2
+support = [30, 50]
+solver = ["steps", "scattering"]
+tolerance = 1e-4
+t_end = 0.2
+[shapes]
+kind = "shape"
+ellipse = [1.2, 1.5]
+t_end = 0.1
+[vortex]
+kind = "patch"
+ellipse = 1.5
+t_end = 0.1
 "#;
 
 /// One evolution that outlasts any test unless it is stopped.

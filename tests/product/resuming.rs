@@ -7,7 +7,9 @@ use std::time::{Duration, Instant};
 
 use rustix::process::Signal;
 
-use crate::harness::{ENDLESS, MIXED, Running, TestFolder, random, send, skip, until};
+use crate::harness::{
+    ENDLESS, EVERY_SOLVER, History, MIXED, Running, TestFolder, random, send, skip, until,
+};
 
 const RUN: &str = "cornerflow run sweep.toml -o out.h5 --checkpoint-every 20ms";
 const PARTIAL: &str = "out.h5.partial";
@@ -22,6 +24,12 @@ pub fn has_a_checkpoint(folder: &TestFolder) -> bool {
 pub fn status(folder: &TestFolder) -> Option<serde_json::Value> {
     let ran = folder.run("cornerflow status out.h5 --json");
     (ran.status == 0).then(|| ran.json())
+}
+
+pub fn units_done(folder: &TestFolder) -> u64 {
+    let status = status(folder).unwrap();
+    let studies = status["studies"].as_array().unwrap().iter();
+    studies.map(|study| study["done"].as_u64().unwrap()).sum()
 }
 
 fn hours_left(folder: &TestFolder) -> Option<f64> {
@@ -185,22 +193,27 @@ fn a_few_kills_lose_nothing() {
 }
 
 #[test]
+fn every_solver_resumes_from_any_moment_with_the_same_bits() {
+    let folder = TestFolder::with(EVERY_SOLVER);
+    let history = History::of(&folder);
+    let mut counts = Vec::new();
+    for moment in history.moments(10) {
+        history.return_to(moment);
+        counts.push(units_done(&folder));
+        folder.run(RUN).ends(0);
+        folder.assert_same_bits("whole.h5", "out.h5");
+    }
+    counts.dedup();
+    assert!(counts.len() > 5 && counts.is_sorted(), "{counts:?}");
+}
+
+#[test]
 fn the_comparison_of_results_sees_attributes() {
     let folder = TestFolder::with("[one]\nkind = 'profile'\nkappa = 2\nx = [0, 1]");
     let u0 = folder.result().number("one", "u0");
     std::fs::copy(folder.path("sweep.h5"), folder.path("changed.h5")).unwrap();
     folder.assert_same_bits("sweep.h5", "changed.h5");
-    {
-        let mut options = hdf5::File::with_options();
-        options.with_fapl(|access| access.file_locking(false));
-        let file = options.open_rw(folder.path("changed.h5")).unwrap();
-        let study = file.group("one").unwrap();
-        study
-            .attr("u0")
-            .unwrap()
-            .write_scalar(&u0.next_up())
-            .unwrap();
-    }
+    folder.alter_attribute("changed.h5", "one", "u0", &u0.next_up());
     assert_eq!(folder.differences("sweep.h5", "changed.h5"), ["/one@u0"]);
 }
 

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use hdf5::H5Type;
 use tempfile::{TempDir, tempdir};
 
 use super::{BINARY, ROOT, Ran, Running, Stored, finish};
@@ -101,6 +102,15 @@ impl TestFolder {
     #[track_caller]
     pub fn open(&self, name: &str) -> Stored {
         Stored::open(&self.path(name))
+    }
+
+    /// Gives an attribute of a result another value.
+    pub fn alter_attribute(&self, name: &str, group: &str, attribute: &str, value: &impl H5Type) {
+        let mut options = hdf5::File::with_options();
+        options.with_fapl(|access| access.file_locking(false));
+        let file = options.open_rw(self.path(name)).unwrap();
+        let attribute = file.group(group).unwrap().attr(attribute).unwrap();
+        attribute.write_scalar(value).unwrap();
     }
 
     /// The paths of the datasets and attributes that differ between two results, or that only one

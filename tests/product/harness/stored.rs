@@ -72,6 +72,12 @@ impl Stored {
     }
 
     #[track_caller]
+    pub fn has_integers(&self, dataset: &str) -> bool {
+        let of_type = self.0.dataset(dataset).unwrap().dtype().unwrap();
+        of_type.is::<i64>()
+    }
+
+    #[track_caller]
     pub fn has_attribute(&self, group: &str, attribute: &str) -> bool {
         self.0.group(group).unwrap().attr(attribute).is_ok()
     }

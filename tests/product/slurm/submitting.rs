@@ -23,6 +23,27 @@ fn submit_and_a_batch_script_give_the_bits_of_a_lone_run() {
 }
 
 #[test]
+fn a_job_extends_a_result_and_is_refused_before_it_would_drop_work() {
+    let Some(slurm) = Slurm::start("[ovals]\nkind = 'shape'\nellipse = 1.2\nt_end = 0.01") else {
+        return;
+    };
+    slurm.run("cornerflow run sweep.toml -o out.h5").ends(0);
+    let submit = "cornerflow submit sweep.toml -o out.h5 --set ovals.ellipse=1.3";
+    slurm.run(submit).ends(2).says("add --extend");
+    let dropping = slurm.run(&format!("{submit} --extend"));
+    dropping.ends(2).says("ovals/case_0000").says("--overwrite");
+
+    let grown = "--set ovals.ellipse=[1.3,1.2]";
+    let job = slurm.submit("", &format!("{grown} --extend --nodes 2 --wait"));
+    assert_eq!(job, "1");
+    slurm.assert_logged("1 kept, 0 continued, 1 to compute");
+    slurm
+        .run(&format!("cornerflow run sweep.toml {grown}"))
+        .ends(0);
+    slurm.folder.assert_same_bits("sweep.h5", "out.h5");
+}
+
+#[test]
 fn each_batch_script_starts_its_own_sweep() {
     let Some(slurm) = Slurm::start("") else {
         return;
