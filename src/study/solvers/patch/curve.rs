@@ -67,7 +67,6 @@ impl ClosedCorner {
         let shape = Shape {
             angle: datum.angle.clone(),
             origin: discretised.scales.origin,
-            uncertainty: 0.0,
         };
         Ok(Self {
             curve,
