@@ -44,8 +44,15 @@ impl PlannedSweep {
     /// The sweep of the unfinished run of `output`.
     pub fn of_manifest(manifest: &Manifest, output: &Path) -> Result<Self> {
         let StoredSource { name, text, inputs } = manifest.source.clone();
-        let sweep = Sweep::from_source(Source { name, text, inputs })?;
-        let planned = Self::new(Arc::new(sweep), manifest.began_in_format)?;
+        let planned = Sweep::from_source(Source { name, text, inputs })
+            .and_then(|sweep| Self::new(Arc::new(sweep), manifest.began_in_format))
+            .map_err(|refusal| {
+                let message = format!(
+                    "the sweep of its unfinished run is no longer accepted ({refusal}); \
+                     finish the run with the version that began it, and this one will open the result"
+                );
+                CommandError::at(output.display(), message)
+            })?;
         planned.check_split(manifest, output)?;
         Ok(planned)
     }
