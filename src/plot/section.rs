@@ -90,6 +90,9 @@ impl Section {
                 section.warnings.push(warning);
             }
         }
+        if wanted.study.kind()? == Kind::Evolve {
+            section.notes.extend(evolutions::corner_note(&table)?);
+        }
         let finished = cases::finished(&table).len();
         section.figures = draw(&table)?;
         let singled_out = cases::singled_out(&table).len();

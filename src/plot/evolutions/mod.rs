@@ -4,6 +4,7 @@ mod corner;
 mod curvature;
 mod datum;
 mod field;
+mod reach;
 mod series;
 mod shape;
 mod snapshot;
@@ -17,6 +18,7 @@ use crate::command_error::Result;
 use crate::findings::CaseTable;
 use crate::schema::evolution::{GAP, attribute};
 use crate::store::Group;
+pub use reach::note as corner_note;
 
 pub fn shape_figures(table: &CaseTable) -> Result<Vec<Figure>> {
     let mut figures = trends::of_shapes(table)?;
@@ -30,7 +32,8 @@ pub fn shape_movies(table: &CaseTable) -> Result<Vec<Movie>> {
 }
 
 pub fn corner_figures(table: &CaseTable) -> Result<Vec<Figure>> {
-    let mut figures = trends::of_corners(table)?;
+    let mut figures = reach::figures(table)?;
+    figures.extend(trends::convergence(table)?);
     figures.extend(series::of_corners(&Overlay::of(table)?)?);
     figures.extend(cases::figures_of_each(table, one_corner)?);
     Ok(figures)

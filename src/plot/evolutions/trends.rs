@@ -9,10 +9,6 @@ use crate::plot::figure::{Colour, Figure, Points, Style};
 use crate::plot::wording;
 use crate::schema::evolution::{K, attribute};
 
-pub fn of_corners(table: &CaseTable) -> Result<Vec<Figure>> {
-    convergence(table)
-}
-
 pub fn of_shapes(table: &CaseTable) -> Result<Vec<Figure>> {
     let mut figures = convergence(table)?;
     if !table.swept.is_empty() {
@@ -37,7 +33,7 @@ fn largest_curvature(table: &CaseTable) -> Result<Quantity<'static>> {
     })
 }
 
-fn convergence(table: &CaseTable) -> Result<Vec<Figure>> {
+pub fn convergence(table: &CaseTable) -> Result<Vec<Figure>> {
     let keys = [
         (attribute::DT, "the time step", "|Δt|"),
         (attribute::TOLERANCE, "the tolerance", "tolerance"),

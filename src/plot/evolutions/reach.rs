@@ -1,0 +1,234 @@
+//! How close to the corner each case follows the exact solution, against the swept keys.
+
+use crate::command_error::Result;
+use crate::findings::{CaseTable, Trend};
+use crate::plot::charts::cases::{self, MOST_LINES, MOST_SINGLED_OUT};
+use crate::plot::charts::sampling::spread;
+use crate::plot::charts::swept::{Quantity, against_keys};
+use crate::plot::figure::{BREAK, Colour, Figure, Points, Style, extremes};
+use crate::plot::wording;
+use crate::schema::evolution::{LEVEL, LEVELS, REACH, T_1PCT, attribute};
+
+/// The waves at |x| = support arrive at the core when t is about support^−3/2.
+const EXPECTED_EXPONENT: f64 = -1.5;
+/// The guide lies this factor below the lowest point, so that it hides none.
+const GUIDE_OFFSET: f64 = 1.6;
+/// Half the width of an error bar's caps, as a share of the range of the supports.
+const CAP: f64 = 0.012;
+/// Cases are compared at this level, unless another is known for more of them.
+const USUAL_LEVEL: f64 = LEVELS[1];
+
+const BY_CONSTRUCTION: &str = "The spectral join has the slope −3/2 by construction.";
+const NO_FIGURE: &str = "There is no figure of the reach against the support, since no level has \
+    a reach at two supports. Use a smaller t_end or a smaller tolerance.";
+
+/// The reach at one level, or `t_1pct` if there is no level.
+#[derive(Clone, Copy, PartialEq)]
+struct Measure(Option<f64>);
+
+impl Measure {
+    fn axis_label(self) -> String {
+        match self.0 {
+            Some(level) => format!("the reach at an error of {}", wording::rounded(level, 1)),
+            None => "the least t with k(0, t) within 1%".into(),
+        }
+    }
+
+    fn definition(self) -> &'static str {
+        match self.0 {
+            Some(_) => {
+                "The reach is the least t down to which the error of k on |x| ≤ 10 stays below a \
+                 level. It is left out where the run ended first, or the solver's own error is \
+                 too near the level."
+            }
+            None => {
+                "The least t down to which k(0, t) stays within 1% of the exact one. The rest of \
+                 the core can be far worse by then."
+            }
+        }
+    }
+
+    fn title(self) -> &'static str {
+        match self.0 {
+            Some(_) => "The reach",
+            None => "The reach at the origin",
+        }
+    }
+}
+
+pub fn figures(table: &CaseTable) -> Result<Vec<Figure>> {
+    if !table.study.has(T_1PCT.name) {
+        return Ok(Vec::new());
+    }
+    let (measure, values) = best_known(table)?;
+    let mut figures = against_support(table, measure)?;
+    let quantity = Quantity {
+        name: "reach",
+        title: measure.title(),
+        axis_label: &measure.axis_label(),
+        definition: measure.definition(),
+        is_log: true,
+        values,
+    };
+    let is_new = |figure: &Figure| figure.name != format!("reach-{}", attribute::SUPPORT);
+    figures.extend(against_keys(table, &quantity)?.into_iter().filter(is_new));
+    Ok(figures)
+}
+
+/// Why a study of supports has no figure of its reach, if it has none.
+pub fn note(table: &CaseTable) -> Result<Option<String>> {
+    let is_a_study = table.sweeps(attribute::SUPPORT) && cases::finished(table).len() > 1;
+    let has_levels = table.study.has(REACH.name);
+    let is_drawn = |(level, trend): &(Option<f64>, Trend)| {
+        level.is_some() == has_levels && trend.points.len() > 1
+    };
+    let has_a_figure = table.reach_trends()?.iter().any(is_drawn);
+    Ok((is_a_study && !has_a_figure).then(|| NO_FIGURE.into()))
+}
+
+/// The measure that compares the most cases, and its value in each. Format 1 has only `t_1pct`.
+fn best_known(table: &CaseTable) -> Result<(Measure, Vec<f64>)> {
+    if !table.study.has(REACH.name) {
+        return Ok((Measure(None), t_1pct(table)?));
+    }
+    let levels = table.study.floats(LEVEL.name)?;
+    let mut reaches = vec![vec![f64::NAN; table.len]; levels.len()];
+    let column = table.study.column(REACH.name)?;
+    column.for_each_cell(|case, level, reach| reaches[level][case] = reach)?;
+    let merit = |(level, reach): &(f64, Vec<f64>)| {
+        let known = reach.iter().filter(|&&reach| reach > 0.0).count();
+        (known, *level == USUAL_LEVEL)
+    };
+    let best = levels.into_iter().zip(reaches).rev().max_by_key(merit);
+    let (level, values) = best.unwrap_or((USUAL_LEVEL, vec![f64::NAN; table.len]));
+    Ok((Measure(Some(level)), values))
+}
+
+/// A case that is still within 1% at its end has only a bound, which is left out.
+fn t_1pct(table: &CaseTable) -> Result<Vec<f64>> {
+    let mut values = table.study.floats(T_1PCT.name)?;
+    for index in cases::finished(table) {
+        if table.case(index)?.number(attribute::T_END) == Some(values[index]) {
+            values[index] = f64::NAN;
+        }
+    }
+    Ok(values)
+}
+
+/// One set of cases gets one figure of all levels. Several sets are first compared at the level
+/// `chief`, and then each gets such a figure.
+fn against_support(table: &CaseTable, chief: Measure) -> Result<Vec<Figure>> {
+    let trends = table.reach_trends()?;
+    let sets: Vec<_> = trends.chunk_by(|a, b| a.1.label == b.1.label).collect();
+    let shared = cases::shared_settings(table)?;
+    let comparison = |name: &str, measure: Measure| {
+        let of_measure = trends.iter().filter(|(level, _)| *level == measure.0);
+        let lines = of_measure.map(|(_, trend)| (wording::settings(&trend.label), trend));
+        let figure = empty_figure(name, measure, &measure.axis_label());
+        with_fits(figure.about(&shared), lines.collect())
+    };
+    let every_level = |name: &str, set: &[(Option<f64>, Trend)]| {
+        let lines = set.iter().filter_map(|(level, trend)| {
+            Some((format!("error {}", wording::rounded((*level)?, 1)), trend))
+        });
+        let figure = empty_figure(name, chief, "the reach").about(&shared);
+        let figure = figure.about(&wording::settings(&set[0].1.label));
+        with_fits(figure, lines.collect())
+    };
+
+    let mut figures = Vec::new();
+    if let ([only], Some(_)) = (sets.as_slice(), chief.0) {
+        figures.extend(every_level("reach", only));
+    } else {
+        figures.extend(comparison("reach", chief));
+        for (number, set) in spread(&sets, MOST_SINGLED_OUT).into_iter().enumerate() {
+            figures.extend(every_level(&format!("reach-levels-{}", number + 1), set));
+        }
+    }
+    if chief.0.is_some() {
+        figures.extend(comparison("reach-origin", Measure(None)));
+    }
+    Ok(figures)
+}
+
+fn empty_figure(name: &str, measure: Measure, axis_label: &str) -> Figure {
+    let title = format!("{} against the support", measure.title());
+    Figure::new(name, &title, ["support", axis_label], measure.definition()).log([true; 2])
+}
+
+/// Each trend's points, error bars and fitted line, and the guide. It is `None` unless some trend
+/// has two points.
+fn with_fits(mut figure: Figure, mut lines: Vec<(String, &Trend)>) -> Option<Figure> {
+    lines.iter().find(|(_, trend)| trend.points.len() > 1)?;
+    lines.retain(|(_, trend)| !trend.points.is_empty());
+    let shown = spread(&lines, MOST_LINES);
+    let all_points = || shown.iter().flat_map(|(_, trend)| &trend.points);
+    let supports = extremes(all_points().map(|(support, _)| *support));
+    for (index, (label, trend)) in shown.iter().enumerate() {
+        let colour = Colour::of_line(index, shown.len());
+        if let Some(fit) = trend.fit() {
+            let ends = extremes(trend.points.iter().map(|(support, _)| *support));
+            let line = power_law(fit.intercept.exp(), fit.exponent, ends);
+            figure = figure.with("", colour, Style::Line, line);
+        }
+        let dots = Points::listed(trend.points.iter().map(|&point| point.into()));
+        figure = figure
+            .with("", colour, Style::Thin, error_bars(trend, supports))
+            .with(&with_slope(label, trend), colour, Style::Dots, dots);
+    }
+    let factors = all_points().map(|(support, reach)| reach / support.powf(EXPECTED_EXPONENT));
+    let [lowest, _] = extremes(factors);
+    let guide = power_law(lowest / GUIDE_OFFSET, EXPECTED_EXPONENT, supports);
+    figure = figure
+        .with("slope −3/2", Colour::INK, Style::Dashed, guide)
+        .remark(
+            "A solid line is a fit, whose slope has a 95% interval and is withheld if the points \
+             cannot fix it.",
+        );
+    if shown.iter().any(|(_, it)| !it.uncertainties.is_empty()) {
+        figure = figure.remark("The bars are each reach's own uncertainty.");
+    }
+    let spectral = wording::setting(attribute::JOIN, "spectral");
+    let labels = shown.iter().map(|(label, _)| label);
+    if labels
+        .chain([&figure.subtitle])
+        .any(|it| it.contains(&spectral))
+    {
+        figure = figure.remark(BY_CONSTRUCTION);
+    }
+    if shown.len() < lines.len() {
+        let count = shown.len();
+        figure = figure.remark(&format!("It shows {count} of {} lines.", lines.len()));
+    }
+    Some(figure)
+}
+
+/// Such as "error 0.01: slope −1.47 ± 0.03 (6 points)".
+fn with_slope(label: &str, trend: &Trend) -> String {
+    let slope = match trend.fit() {
+        Some(fit) => format!("slope {fit}").replace('-', "−"),
+        None => "no slope".into(),
+    };
+    let points = crate::readable::count(trend.points.len(), "point");
+    match label {
+        "" => format!("{slope} ({points})"),
+        _ => format!("{label}: {slope} ({points})"),
+    }
+}
+
+fn power_law(factor: f64, exponent: f64, ends: [f64; 2]) -> Points {
+    Points::listed(ends.map(|x| [x, factor * x.powf(exponent)]))
+}
+
+fn error_bars(trend: &Trend, [least, most]: [f64; 2]) -> Points {
+    let cap = (most / least).powf(CAP);
+    let mut strokes = Vec::new();
+    for (&(support, reach), share) in trend.points.iter().zip(&trend.uncertainties) {
+        let ends = [reach * (1.0 - share), reach * (1.0 + share)];
+        strokes.extend([[support, ends[0]], [support, ends[1]], BREAK]);
+        for end in ends {
+            strokes.extend([[support / cap, end], [support * cap, end], BREAK]);
+        }
+    }
+    Points::listed(strokes)
+}
