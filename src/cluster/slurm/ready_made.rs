@@ -33,6 +33,13 @@ const SCRIPTS: &[ReadyMade] = &[
         minutes: 60,
     },
     ReadyMade {
+        sweep: "patch-large",
+        title: "Vortex patches at large supports.",
+        nodes: 2,
+        cpus_per_task: 4,
+        minutes: 240,
+    },
+    ReadyMade {
         sweep: "supports",
         title: "The convergence study in the support.",
         nodes: 2,

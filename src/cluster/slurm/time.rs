@@ -66,9 +66,9 @@ mod tests {
             ("1-0:30", 88_200),
             ("1-0:30:05", 88_205),
         ] {
-            let time = Some(Duration::from_secs(seconds));
-            assert_eq!(parse_time(text), time, "{text}");
-            assert_eq!(parse_time(&format_time(time.unwrap())), time, "{text}");
+            let time = Duration::from_secs(seconds);
+            assert_eq!(parse_time(text), Some(time), "{text}");
+            assert_eq!(parse_time(&format_time(time)), Some(time), "{text}");
         }
         for text in ["UNLIMITED", "", "1:2:3:4", "-5"] {
             assert_eq!(parse_time(text), None, "{text}");
