@@ -185,9 +185,12 @@ impl Destination<'_> {
         }
     }
 
-    /// Whether an unfinished run of this sweep lies beside the output.
-    pub fn has_own_run(&self) -> bool {
-        matches!(self.run_beside(), Ok(RunBeside::Own(_)))
+    /// Whether the folder beside the output holds no work but this sweep's.
+    pub fn has_no_other_run(&self) -> bool {
+        matches!(
+            self.run_beside(),
+            Ok(RunBeside::Own(_) | RunBeside::Nothing)
+        )
     }
 
     /// Refuses to replace what has appeared at the output while this run worked.

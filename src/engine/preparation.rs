@@ -112,7 +112,7 @@ pub fn prepare(
     let opening = match opening(&destination, &planned, &expected, allocation, stopping) {
         Ok(Some(opening)) => opening,
         // A run was killed between naming its result and tidying up.
-        Ok(None) if destination.has_own_run() => {
+        Ok(None) if destination.has_no_other_run() => {
             claim
                 .remove()
                 .map_err(|error| CommandError::unwritable(output, error))?;

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use hdf5::plist::file_access::{CacheIncreaseMode, MetadataCacheConfig};
 use hdf5::types::{IntSize, TypeDescriptor, VarLenUnicode};
 use hdf5::{Container, Location};
 use ndarray::s;
@@ -101,8 +102,13 @@ impl ResultFile {
                            name the FILE.h5 that `cornerflow run` wrote";
             CommandError::at(path.display(), message)
         };
+        // Reading each case once never hits the cache, so HDF5 would grow it to about a gigabyte.
+        let cache = MetadataCacheConfig {
+            incr_mode: CacheIncreaseMode::Off,
+            ..MetadataCacheConfig::default()
+        };
         let file = hdf5::File::with_options()
-            .with_fapl(|access| access.file_locking(false))
+            .with_fapl(|access| access.file_locking(false).mdc_config(&cache))
             .open(path);
         let result = file.and_then(|file| Self::of_open_file(&file, path));
         let result = result.map_err(|_| foreign())?;

@@ -2,7 +2,7 @@
 
 use rustix::process::Signal;
 
-use crate::harness::{EVERY_SOLVER, History, Running, TestFolder, until};
+use crate::harness::{EVERY_SOLVER, History, Running, Stored, TestFolder, until};
 use crate::resuming::{has_a_checkpoint, status};
 
 const RUN: &str = "cornerflow run sweep.toml -o out.h5 --checkpoint-every 20ms";
@@ -98,6 +98,20 @@ fn a_live_or_stopped_run_shows_its_work_and_is_not_disturbed() {
     folder.assert_same_bits("finished.h5", "so-far.h5");
 }
 
+/// What stands in a dataset for a value that is not yet computed.
+fn mark_of_the_unfinished(result: &Stored, dataset: &str) -> f64 {
+    let of_type = result.0.dataset(dataset).unwrap().dtype().unwrap();
+    if dataset.ends_with("/status") {
+        2.0
+    } else if of_type.is::<i64>() {
+        0.0
+    } else if of_type.is::<i8>() {
+        -128.0
+    } else {
+        f64::NAN
+    }
+}
+
 #[test]
 fn at_any_moment_every_solver_shows_only_numbers_of_the_finished_run() {
     let folder = TestFolder::with(EVERY_SOLVER);
@@ -112,14 +126,10 @@ fn at_any_moment_every_solver_shows_only_numbers_of_the_finished_run() {
         assert!(!summary.contains("FAILED"), "{summary}");
         let mut known = 0;
         for (name, bits) in folder.open("so-far.h5").bits() {
+            let mark = mark_of_the_unfinished(&finished, &name);
             for (&now, &finally) in bits.iter().zip(&whole[&name]) {
                 let value = f64::from_bits(now);
-                let is_marked = match name.rsplit('/').next().unwrap() {
-                    "status" => value == 2.0,
-                    "sign" => value == -128.0,
-                    // An integer has no NaN.
-                    _ => value.is_nan() || (value == 0.0 && finished.has_integers(&name)),
-                };
+                let is_marked = value.is_nan() || value == mark;
                 assert!(
                     now == finally || is_marked,
                     "{name} has {value} at {moment}"

@@ -177,6 +177,20 @@ fn a_run_that_stopped_after_any_unit_is_extended_without_doing_one_again() {
 }
 
 #[test]
+fn an_unfinished_extension_can_be_extended() {
+    let folder = TestFolder::with(EVERY_SOLVER);
+    folder.run(RUN).ends(0);
+    let between = format!("{RUN} --extend --set corner.support=[50,40,30] --time-limit 1ns");
+    folder.run(&between).ends(75).says("9 kept");
+    folder.write("sweep.toml", GROWN);
+    folder
+        .run(&format!("{RUN} --extend"))
+        .ends(0)
+        .says("9 kept");
+    assert_is_as_if_fresh(&folder);
+}
+
+#[test]
 fn a_study_of_one_solution_becomes_a_case_and_back() {
     let single = "[p]\nkind = 'profile'\nkappa = 2\nmethod = 'taylor'\nx = [0, 1]";
     let folder = TestFolder::with(single);

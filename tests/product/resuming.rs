@@ -208,6 +208,16 @@ fn every_solver_resumes_from_any_moment_with_the_same_bits() {
 }
 
 #[test]
+fn what_a_kill_leaves_beside_a_finished_result_is_tidied_away() {
+    let folder = TestFolder::with("[map]\nkind = 'curve'\nkappa = 1");
+    folder.run(RUN).ends(0);
+    std::fs::create_dir(folder.path(PARTIAL)).unwrap();
+    folder.write(&format!("{PARTIAL}/running.json"), "{}");
+    folder.run(RUN).ends(0).says("left alone");
+    assert_eq!(folder.files("."), ["out.h5", "sweep.toml"]);
+}
+
+#[test]
 fn the_comparison_of_results_sees_attributes() {
     let folder = TestFolder::with("[one]\nkind = 'profile'\nkappa = 2\nx = [0, 1]");
     let u0 = folder.result().number("one", "u0");

@@ -69,8 +69,12 @@ pub fn relocate(
     rows: &RowLayout,
 ) -> Entries {
     let Some(from) = from else {
+        // A piece that was carried before names the study's group.
         let mut moved = in_group(to);
-        moved.0.extend(piece.0);
+        let entries = piece.0.into_iter();
+        moved
+            .0
+            .extend(entries.filter(|entry| !matches!(entry, Entry::Group(_))));
         return moved;
     };
     let mut moved = Entries::default();

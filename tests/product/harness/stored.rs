@@ -65,16 +65,19 @@ impl Stored {
         self.0.dataset(dataset).unwrap().read_raw().unwrap()
     }
 
+    /// A dataset, or the attribute PATH@NAME of a group.
+    #[track_caller]
+    pub fn numbers(&self, path: &str) -> Vec<f64> {
+        match path.split_once('@') {
+            Some((group, attribute)) => vec![self.number(group, attribute)],
+            None => self.get(path),
+        }
+    }
+
     #[track_caller]
     pub fn rows(&self, dataset: &str) -> Vec<Vec<f64>> {
         let width = self.0.dataset(dataset).unwrap().shape()[1];
         self.get(dataset).chunks(width).map(Vec::from).collect()
-    }
-
-    #[track_caller]
-    pub fn has_integers(&self, dataset: &str) -> bool {
-        let of_type = self.0.dataset(dataset).unwrap().dtype().unwrap();
-        of_type.is::<i64>()
     }
 
     #[track_caller]

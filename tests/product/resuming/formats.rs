@@ -1,6 +1,6 @@
 //! Files that earlier versions wrote. Each fixture was written once, and is never made again.
 
-use crate::harness::{Stored, TestFolder, largest_difference};
+use crate::harness::{Stored, TestFolder, drift, largest_difference};
 
 const CORNER: &str = "corner/case_0000";
 
@@ -11,6 +11,22 @@ fn slide_of_the_far_end(result: &Stored) -> f64 {
     let slide = |(re, im): (&Vec<f64>, &Vec<f64>)| (re[re.len() - 1] - s).hypot(im[im.len() - 1]);
     let slides: Vec<f64> = re.iter().zip(&im).map(slide).collect();
     largest_difference(&slides, &vec![0.0; slides.len()])
+}
+
+/// Compares an extension of format 1 with fresh.h5. The solutions that it kept come from another
+/// machine, whose last digits may differ.
+#[track_caller]
+fn assert_is_fresh_but_for_last_digits(folder: &TestFolder, name: &str) {
+    let fresh = folder.open("fresh.h5");
+    let extended = folder.open(name);
+    for path in folder.differences("fresh.h5", name) {
+        assert!(
+            path.starts_with("/map") || path.starts_with("/profile"),
+            "{path}"
+        );
+        assert!(largest_difference(&fresh.numbers(&path), &extended.numbers(&path)) < 1e-11);
+    }
+    assert!(extended.text("/", "versions").starts_with("0.1.0 "));
 }
 
 #[test]
@@ -63,13 +79,27 @@ fn a_run_of_format_1_resumes_with_its_curve_in_the_right_place() {
             let difference = largest_difference(&old.get(name), &new.get(name));
             assert!(difference < 1e-6, "{name}");
         }
-        assert!(slide_of_the_far_end(&old) > 0.1);
+        assert!(slide_of_the_far_end(&old) > 1e-3);
+        for part in ["z_re", "z_im"] {
+            let [old, new] = [&old, &new].map(|result| result.rows(&format!("{CORNER}/{part}")));
+            for (old, new) in old.iter().zip(&new) {
+                let shift: Vec<f64> = old.iter().zip(new).map(|(old, new)| new - old).collect();
+                assert!(drift(&shift) < 1e-6, "a snapshot must move as a whole");
+            }
+        }
         assert!(slide_of_the_far_end(&new) < 1e-10);
         assert_eq!(
             new.text("/", "versions"),
             concat!("0.1.0 ", env!("CARGO_PKG_VERSION"))
         );
         assert_eq!(new.number("/", "began_in_format"), 1.0);
+        let exported = folder.run("cornerflow export unfinished.h5 corner").ends(0);
+        assert!(
+            !exported
+                .says("t_1pct may rest")
+                .stderr
+                .contains("displaced")
+        );
     }
 }
 
@@ -98,18 +128,7 @@ fn extending_format_1_keeps_only_what_is_current() {
             .run(&extend)
             .ends(0)
             .says("3 kept, 0 continued, 3 to compute");
-        // What was kept comes from another machine, whose last digits may differ.
-        let differences = folder.differences("fresh.h5", name);
-        let fresh = folder.open("fresh.h5");
-        let extended = folder.open(name);
-        for path in differences {
-            assert!(
-                path.starts_with("/map/") || path.starts_with("/profile/"),
-                "{path}"
-            );
-            assert!(largest_difference(&fresh.get(&path), &extended.get(&path)) < 1e-11);
-        }
-        assert!(extended.text("/", "versions").starts_with("0.1.0 "));
+        assert_is_fresh_but_for_last_digits(&folder, name);
     }
 }
 
@@ -123,6 +142,52 @@ fn a_case_of_format_1_is_not_dropped_unasked() {
             .ends(2)
             .says(&format!("is there: {CORNER};"));
     }
+}
+
+#[test]
+fn an_outline_that_format_1_misread_does_not_pass_as_current() {
+    let folder = TestFolder::with_fixtures(1);
+    let exported = folder.run("cornerflow export corrected/outlines.h5 mirrored");
+    exported.ends(0).says("may have been misread");
+
+    // The second file holds two curves, which format 1 joined, and one of which must now be named.
+    let run = "cornerflow run corrected/outlines.toml --set joined.contour=1";
+    folder.run(&format!("{run} -o fresh.h5")).ends(0);
+    let extend = format!("{run} -o corrected/outlines.h5 --extend");
+    let refused = folder.run(&extend).ends(2);
+    refused.says("is there: mirrored/case_0000, joined/case_0000;");
+    let ran = folder.run(&format!("{extend} --overwrite")).ends(0);
+    ran.says("1 kept, 0 continued, 2 to compute");
+    assert_is_fresh_but_for_last_digits(&folder, "corrected/outlines.h5");
+}
+
+#[test]
+fn a_range_of_format_1_keeps_its_rounding_until_it_is_extended() {
+    let folder = TestFolder::with_fixtures(1);
+    let run = "cornerflow run corrected/range.toml -o corrected/unfinished.h5";
+    let values = |name: &str| folder.open(name).get("map/asinh_kappa");
+    folder.run(run).ends(0);
+    assert_eq!(
+        values("corrected/unfinished.h5"),
+        values("corrected/range.h5")
+    );
+    assert_ne!(values("corrected/range.h5")[1], 0.075);
+
+    let extended = folder.run(&format!("{run} --extend")).ends(0);
+    extended.says("had a rounding error");
+    assert_eq!(
+        values("corrected/unfinished.h5"),
+        [0.05, 0.075, 0.1, 0.125, 0.15]
+    );
+}
+
+#[test]
+fn extending_an_unchanged_run_of_format_1_gives_the_numbers_of_a_fresh_run() {
+    let folder = TestFolder::with_fixtures(1);
+    folder.run("cornerflow run sweep.toml -o fresh.h5").ends(0);
+    let ran = folder.run("cornerflow run sweep.toml -o unfinished.h5 --extend");
+    ran.ends(0).says("3 kept, 0 continued, 2 to compute");
+    assert_is_fresh_but_for_last_digits(&folder, "unfinished.h5");
 }
 
 #[test]

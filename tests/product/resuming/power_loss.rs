@@ -45,12 +45,10 @@ fn nothing_is_removed_or_replaced_before_what_supersedes_it_is_synced() {
             _ if name.starts_with("rename") => {
                 assert!(!has_unsynced_draft, "{call}");
                 assert!(unsynced_name.is_none(), "{call}");
-                let parent = if is_on("\"out.h5\"") {
-                    "."
-                } else {
-                    "out.h5.partial"
-                };
-                let parent = folder.path(parent).canonicalize().unwrap();
+                let mut parent = folder.path(".").canonicalize().unwrap();
+                if !is_on("\"out.h5\"") {
+                    parent.push("out.h5.partial");
+                }
                 unsynced_name = Some(format!("{}>", parent.display()));
             }
             _ if name.starts_with("unlink") && is_on("out.h5.partial/") && !is_on("/lock") => {
