@@ -207,7 +207,7 @@ fn contour_number(table: &Table, name: &str, file: &PointFile) -> Result<usize> 
             let message = format!(
                 "{name} holds {all} curves (contours): {}; choose one with `contour`, as in \
                  contour = {}, or several with a list. If they are parts of one curve, delete \
-                 what parts them",
+                 what parts them and leave no jump between them",
                 inventory(file),
                 largest(file)
             );
@@ -250,7 +250,7 @@ fn inventory(file: &PointFile) -> String {
 
 fn stray_row(contour: &Contour) -> Option<String> {
     let (line, point) = contour.stray?;
-    let [x, y] = [point.re, point.im].map(readable::number);
+    let [x, y] = [point.re, point.im].map(|value| significant(value, 7));
     Some(format!(
         "line {line} ({x}, {y}) lies far off the curve through the other points"
     ))
@@ -269,8 +269,8 @@ fn fit(
     let is_unproven = smoothing.is_some() || fitted.is_err();
     if let Some(row) = stray_row(contour).filter(|_| is_unproven) {
         let message = format!(
-            "{title}: {row}, so it is a stray row; delete it, or if it is truly a tip of the \
-             outline, make it both the first row and the last"
+            "{title}: {row}, so it is a stray row; delete it, or if it is truly a tip, add a \
+             point on each of its two sides"
         );
         return Err(table.error("file", message));
     }
@@ -295,7 +295,7 @@ fn crossing(fitted: &FittedOutline) -> Option<String> {
             "its points do not, but its rounded parts overlap; a smaller `smoothing` keeps \
                  them apart"
         }
-        false => "if that is not meant, check the order of the points",
+        false => "if that is not meant, check that the points are in order and go round once",
     };
     Some(format!(
         "the curve crosses itself near ({x}, {y}); {remedy}"

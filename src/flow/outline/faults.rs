@@ -10,6 +10,7 @@ use num_complex::Complex64;
 use super::fit::{self, FEWEST_POINTS};
 use super::polygon::{JUMP, NEGLIGIBLE, Polygon, cross};
 use super::proximity::SideTree;
+use super::shape::Shape;
 use crate::numeric::max_abs;
 use crate::readable::significant;
 
@@ -36,6 +37,12 @@ const SHUFFLED_STEP: f64 = 0.1;
 /// the second ratio it does so even if the outline has corners too.
 const SUSPECT_ASPECT: f64 = 20.0;
 const ABSURD_ASPECT: f64 = 200.0;
+
+/// A long step among points that should be smooth is refused if it leaves their line by the first
+/// angle, and doubted from the second. Chosen: a gap of a third of an ellipse passes the first, and
+/// its spline is 0.2% too long; one of a twelfth is below the second, and right to 1e-7.
+pub const REFUSED_STEP_TURN: f64 = PI / 6.0;
+pub const DOUBTED_STEP_TURN: f64 = PI / 12.0;
 
 /// How many of the most kinked vertices are tried as the one that spoils a smooth curve.
 const SUSPECTS: usize = 3;
@@ -131,22 +138,8 @@ impl<'a> Examination<'a> {
     /// Says where the points take a long step that leaves their line by more than `turn`. A spline
     /// would bridge it smoothly, with an arc that no point vouches for.
     pub fn long_step(&self, turn: f64) -> Option<String> {
-        /// The line is taken over this many sides, so that one crowded pair cannot turn it.
-        const BASELINE: isize = 3;
         let polygon = self.polygon;
-        let long = polygon.long_side();
-        let leaves_the_line = |&side: &usize| {
-            let vertex = |offset| polygon.vertices[polygon.shifted(side, offset)];
-            let step = polygon.side_vector(side);
-            let before = vertex(0) - vertex(-BASELINE);
-            let after = vertex(1 + BASELINE) - vertex(1);
-            let is_left = |line: Complex64| {
-                let spacing = line.norm() / BASELINE as f64;
-                step.norm() > JUMP * spacing && (step * line.conj()).arg().abs() > turn
-            };
-            step.norm() > long && (is_left(before) || is_left(after))
-        };
-        let side = (0..polygon.len()).find(leaves_the_line)?;
+        let side = bridged_side(polygon, turn)?;
         Some(format!(
             "the points jump from {} to {}, and do not show how the curve runs between",
             (self.name)(side),
@@ -211,7 +204,8 @@ impl<'a> Examination<'a> {
     fn stray(&self, vertex: usize) -> String {
         format!(
             "{} lies far off the line of the points about it, so it is a stray row or out of \
-             order; delete it, or move it to its place",
+             order; delete it or move it to its place, or if it is truly a tip, add a point on \
+             each of its two sides",
             (self.name)(vertex)
         )
     }
@@ -292,6 +286,29 @@ impl<'a> Examination<'a> {
     }
 }
 
+/// Whether the vertices would be taken as a smooth curve.
 fn is_smooth(polygon: &Polygon) -> bool {
-    polygon.len() >= FEWEST_POINTS && fit::interpolate(polygon).is_ok()
+    let is_resolved = |fit: fit::Interpolant| Shape::from_series(&fit.curve).is_some();
+    polygon.len() >= FEWEST_POINTS
+        && bridged_side(polygon, REFUSED_STEP_TURN).is_none()
+        && fit::interpolate(polygon).is_ok_and(is_resolved)
+}
+
+/// The first long side that leaves the line of its neighbours by more than `turn`.
+fn bridged_side(polygon: &Polygon, turn: f64) -> Option<usize> {
+    /// The line is taken over this many sides, so that one crowded pair cannot turn it.
+    const BASELINE: isize = 3;
+    let long = polygon.long_side();
+    let leaves_the_line = |&side: &usize| {
+        let vertex = |offset| polygon.vertices[polygon.shifted(side, offset)];
+        let step = polygon.side_vector(side);
+        let before = vertex(0) - vertex(-BASELINE);
+        let after = vertex(1 + BASELINE) - vertex(1);
+        let is_left = |line: Complex64| {
+            let spacing = line.norm() / BASELINE as f64;
+            step.norm() > JUMP * spacing && (step * line.conj()).arg().abs() > turn
+        };
+        step.norm() > long && (is_left(before) || is_left(after))
+    };
+    (0..polygon.len()).find(leaves_the_line)
 }

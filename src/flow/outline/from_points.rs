@@ -1,11 +1,10 @@
 //! From a list of points to a curve, or to the reason that there is none and its remedy.
 
-use std::f64::consts::PI;
 use std::ops::RangeInclusive;
 
 use num_complex::Complex64;
 
-use super::faults::{self, Examination};
+use super::faults::{self, DOUBTED_STEP_TURN, Examination, REFUSED_STEP_TURN};
 use super::fit::{self, FEWEST_POINTS, Unresolved};
 use super::polygon::{NEGLIGIBLE, Polygon};
 use super::proximity::hausdorff_distance;
@@ -21,12 +20,6 @@ const WAVELENGTHS_A_TURN: RangeInclusive<f64> = 2.0..=2000.0;
 const SUGGESTED_WAVELENGTHS: [f64; 3] = [12.0, 40.0, 150.0];
 
 const FEWEST_CORNERS: usize = 3;
-
-/// A long step among points that should be smooth is refused if it leaves their line by the first
-/// angle, and doubted from the second. Chosen: a gap of a third of an ellipse passes the first, and
-/// its spline is 0.2% too long; one of a twelfth is below the second, and right to 1e-7.
-const REFUSED_STEP_TURN: f64 = PI / 6.0;
-const DOUBTED_STEP_TURN: f64 = PI / 12.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum SmoothingMethod {

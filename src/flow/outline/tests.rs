@@ -120,6 +120,51 @@ fn combs_and_spirals_are_rounded_at_any_length() {
     }
 }
 
+/// A four-digit NACA section of unit chord, from its sharp trailing edge over the top and back.
+fn wing(camber: f64, thickness: f64, stations: u32) -> Vec<Complex64> {
+    let point = |j: u32| {
+        let angle = PI * f64::from(j) / f64::from(stations);
+        let x = 0.5 * (1.0 + angle.cos());
+        let form = 0.2969 * x.sqrt() - x * (0.126 + x * (0.3516 - x * (0.2843 - 0.1036 * x)));
+        let height = 4.0 * camber * x * (1.0 - x) + 5.0 * thickness * form.copysign(angle.sin());
+        Complex64::new(x, (height * 1e5).round() / 1e5)
+    };
+    (0..2 * stations).map(point).collect()
+}
+
+#[test]
+fn wing_sections_are_rounded_to_simple_curves_of_few_modes() {
+    for points in [
+        wing(0.0, 0.12, 30),
+        wing(0.06, 0.04, 17),
+        wing(0.02, 0.21, 150),
+    ] {
+        for wavelength in [0.02, 0.2] {
+            let shape = assert_within_bounds(&points, wavelength).shape;
+            assert!(SideTree::new(&shape.sampled()).is_simple());
+            // The cost of evolving grows like the cube of this.
+            let highest = shape.angle.highest_mode(1e-6) as f64;
+            assert!(highest < 4.0 * shape.length() / wavelength, "{highest}");
+        }
+        let message = fit(&points, None).err().unwrap();
+        let (_, advised) = message.rsplit_once("such as ").expect(&message);
+        assert_within_bounds(&points, advised.parse().unwrap());
+    }
+}
+
+#[test]
+fn staircases_of_pixels_are_rounded_to_the_curve_that_they_show() {
+    let radius = |p: f64| 30.0 + 6.0 * (3.0 * p).cos();
+    let on_the_curve = (0..2000).map(|j| TAU * f64::from(j) / 2000.0);
+    let on_the_curve = on_the_curve.map(|p| Complex64::from_polar(radius(p), p));
+    let pixels = on_the_curve.map(|z| Complex64::new(z.re.round(), z.im.round()));
+    let pixels = Polygon::distinct(&Vec::from_iter(pixels)).0.vertices;
+    assert_within_bounds(&pixels, 2.0);
+    let curve = assert_within_bounds(&pixels, 20.0).shape.sampled();
+    let misses = curve.vertices.iter().map(|z| z.norm() - radius(z.arg()));
+    assert!(max_abs(misses) < 0.5);
+}
+
 fn round_random_polygons(seed: u8, count: usize) {
     let mut next = random(seed);
     let mut crossed = 0;

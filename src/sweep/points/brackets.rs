@@ -23,7 +23,16 @@ pub fn unbracketed(text: &str, most: usize) -> Vec<Line<'_>> {
     // Among plain rows, a line such as "Section (12, 5)" is a title.
     let lists_are_points = 2 * in_lists > code().map(digits).sum();
 
-    let mut scanner = Scanner::default();
+    let is_named = |name| {
+        let names_a_list = |line: &str| {
+            list_start(line).is_some_and(|start| list_name(&line[..start]) == Some(name))
+        };
+        code().any(names_a_list)
+    };
+    let mut scanner = Scanner {
+        has_both_names: is_named(Coordinate::X) && is_named(Coordinate::Y),
+        ..Scanner::default()
+    };
     for (number, raw) in (1..).zip(text.lines()) {
         let code = uncommented(raw);
         let is_left_open = code.matches(OPENING).count() > raw.matches(CLOSING).count();
@@ -74,6 +83,12 @@ fn list_start(line: &str) -> Option<usize> {
     (is_whole && numbers(before) < 2).then_some(start)
 }
 
+/// The coordinate that the text before a list names, as in `x = np.array`.
+fn list_name(before: &str) -> Option<Coordinate> {
+    let mut words = before.split(|c: char| !c.is_alphanumeric() && c != '_');
+    Coordinate::named_by(words.find(|word| !word.is_empty())?)
+}
+
 #[derive(Default)]
 struct Scanner<'a> {
     lines: Vec<Line<'a>>,
@@ -81,6 +96,8 @@ struct Scanner<'a> {
     /// The row so far, and the line where it began.
     row: String,
     row_line: usize,
+    /// Whether the text has both a list named x and one named y.
+    has_both_names: bool,
     /// `x` or `y`, if the list was given that name.
     name: Option<Coordinate>,
     /// How many lists have closed since the last number.
@@ -91,11 +108,12 @@ struct Scanner<'a> {
 impl Scanner<'_> {
     fn scan(&mut self, line: usize, (before, list): (&str, &str), most: usize) {
         if self.depth == 0 {
-            let mut words = before.split(|c: char| !c.is_alphanumeric());
-            self.name = words
-                .find(|word| !word.is_empty())
-                .and_then(Coordinate::named_by);
+            self.name = list_name(before).filter(|_| self.has_both_names);
         }
+        // MATLAB continues a line with three dots.
+        let continued = list.trim_end().strip_suffix(" ...");
+        let continued = continued.filter(|start| !start.trim().is_empty());
+        let list = continued.unwrap_or(list);
         for character in list.chars() {
             if self.lines.len() > most {
                 return;
@@ -113,16 +131,25 @@ impl Scanner<'_> {
                 self.depth = self.depth.saturating_sub(1);
                 self.closed += 1;
             } else if character == ';' && self.in_square_brackets {
-                self.end_row();
+                self.end_matrix_row();
             } else {
                 self.row.push(character);
             }
         }
         // An inner list may be wrapped anywhere. In a matrix, a line is a row.
-        if self.depth >= 2 || (self.depth == 1 && self.row.trim_end().ends_with(',')) {
-            self.row.push(' ');
-        } else {
-            self.end_row();
+        let goes_on = continued.is_some() || self.row.trim_end().ends_with(',');
+        match self.depth {
+            0 => self.end_row(),
+            1 if !goes_on => self.end_matrix_row(),
+            _ => self.row.push(' '),
+        }
+    }
+
+    /// A list of x or of y is one row, though it be written as a column.
+    fn end_matrix_row(&mut self) {
+        match self.name {
+            Some(_) => self.row.push(' '),
+            None => self.end_row(),
         }
     }
 
@@ -131,7 +158,7 @@ impl Scanner<'_> {
         let row = row.trim_matches(|c: char| c.is_whitespace() || ",;\"'".contains(c));
         let text = match (row, self.name) {
             // NumPy leaves out the middle of a long array.
-            ("...", _) => "NaN".into(),
+            ("...", _) => row.into(),
             _ if !row.contains(char::is_alphanumeric) => return,
             (_, Some(name)) => format!("{} = {row}", name.letter()),
             (_, None) => row.into(),

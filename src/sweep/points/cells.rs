@@ -150,6 +150,10 @@ fn complex_parts(text: &str) -> Option<[Cell<'static>; 2]> {
     let text = text.trim_matches(|c| is_blank(c) || c == '(' || c == ')');
     let without_unit = ["im", "i", "j", "I"].map(|unit| text.strip_suffix(unit));
     let sum = without_unit.into_iter().flatten().next()?;
+    // gnuplot ends each row of a table with a lone `i`.
+    if sum.ends_with(is_blank) && !sum.contains("+ ") && !sum.contains("- ") {
+        return None;
+    }
     let sum = sum.replace(is_blank, "").replace("+-", "-");
     let sum = sum.trim_end_matches('*');
     let starts_a_term = |&at: &usize| at > 0 && !sum[..at].ends_with(['e', 'E', '^']);

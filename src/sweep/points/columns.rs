@@ -2,14 +2,17 @@
 //! or the only two that can.
 
 use super::cells::{Row, Separator};
-use super::header::{self, Column, Naming};
+use super::header::{self, Column, Coordinate, Naming};
 use super::layout::{Content, Layout};
 use super::reading::Complaint;
 use crate::command_error::suggestion;
 use crate::sweep::text::excerpt;
 
 /// A header is sought in this many lines above the points.
-const HEADER_LINES: usize = 12;
+const HEADER_LINES: usize = 100;
+
+/// With one of these words, remarks that speak of y before x are about the columns.
+const ORDER_WORDS: &str = "column columns col first order before then format variables fields";
 
 /// Two numbers with decimal commas make up to this many columns when they are cut at commas.
 const DECIMAL_COMMA_WIDTH: usize = 4;
@@ -55,20 +58,41 @@ impl Columns {
                 return Err(Complaint::new(*line, message));
             }
             (None, Some((_, Naming::Ambiguous))) => return Err(columns.too_many(layout)),
-            (None, None) => {
-                let doubt = layout.above().take(HEADER_LINES);
-                let mut doubt = doubt.filter(|row| header::mentions_y_first(row.text));
-                columns.warning = doubt.next().map(|row| {
-                    format!(
-                        "line {} speaks of y before x, but is no header, so x is taken to come \
-                         first; set `columns` to say which is which",
-                        row.line
-                    )
-                });
-                vec![columns.only_pair(layout)?]
-            }
+            (None, None) => vec![columns.by_remarks(layout)?],
         };
         Ok(columns)
+    }
+
+    /// The only two columns, in the order that the remarks above them give.
+    fn by_remarks(&mut self, layout: &Layout) -> Result<[usize; 2], Complaint> {
+        let [first, second] = self.only_pair(layout)?;
+        let mut remarks: Vec<&Row> = layout.above().take(HEADER_LINES).collect();
+        let listed = |row: &&Row| header::first_of_a_listed_pair(row.text);
+        let is_prose = |row: &&Row| {
+            row.text
+                .split(' ')
+                .any(|word| header::is_among(word, "vs vs. versus against"))
+        };
+        match remarks.iter().filter(|row| !is_prose(row)).find_map(listed) {
+            Some(Coordinate::X) => return Ok([first, second]),
+            Some(Coordinate::Y) => return Ok([second, first]),
+            None => remarks.reverse(),
+        }
+        let text = Vec::from_iter(remarks.iter().map(|row| row.text)).join(" ");
+        if !header::mentions_y_first(&text) {
+            return Ok([first, second]);
+        }
+        let line = remarks[remarks.len() - 1].line;
+        let doubt = "the lines above the points speak of y before x, but are no plain header";
+        let [x_first, y_first] = [[first + 1, second + 1], [second + 1, first + 1]];
+        let remedy =
+            format!("set `columns` to {y_first:?} if y comes first, or else to {x_first:?}");
+        let mut words = text.split(|c: char| !c.is_alphabetic());
+        if words.any(|word| header::is_among(&word.to_lowercase(), ORDER_WORDS)) {
+            return Err(Complaint::new(line, format!("{doubt}; {remedy}")));
+        }
+        self.warning = Some(format!("{doubt}, so x is taken to come first; {remedy}"));
+        Ok([first, second])
     }
 
     /// The ways to read a row as one title for each column.
@@ -196,6 +220,7 @@ impl Columns {
         let has_points = |&at: &usize| layout.cells(at).any(|cell| cell.text.contains(['.', ',']));
         let may_be_decimal_commas = layout.separator == Separator::Mark(',')
             && numeric.len() <= DECIMAL_COMMA_WIDTH
+            && !layout.first_row().text.contains(", ")
             && !numeric.iter().any(has_points);
         let is_counted = numeric.len() == 3 && self.contents[numeric[0]] == Content::Counter;
         match (&numeric[..], &varying[..]) {
@@ -213,15 +238,16 @@ impl Columns {
 
     fn too_many(&self, layout: &Layout) -> Complaint {
         let row = layout.first_row();
-        let numbered = (1..).zip(&self.contents);
-        let mut likely = numbered.filter(|column| *column.1 == Content::Numbers);
+        // A coordinate of a closed curve both rises and falls.
+        let is_likely = |&at: &usize| self.contents[at] == Content::Numbers && !layout.rises(at);
+        let mut likely = (0..layout.width).filter(is_likely);
         let example = match [likely.next(), likely.next()] {
-            [Some((x, _)), Some((y, _))] => [x, y],
+            [Some(x), Some(y)] => [x + 1, y + 1],
             _ => [1, 2],
         };
         let message = format!(
-            "there are {} columns, and no header says plainly which are x and y; name them with \
-             `columns`, as in columns = {example:?}",
+            "there are {} columns, and no header says plainly which are x and y; if each row is \
+             one point, name them with `columns`, as in columns = {example:?}",
             layout.width
         );
         Complaint::quoting(row.line, row.text, &message)

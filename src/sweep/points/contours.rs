@@ -12,7 +12,7 @@ use crate::flow::outline::{JUMP, NEGLIGIBLE, Polygon, SideTree};
 use crate::readable::count;
 
 /// Two blocks are the sides of one curve if their links are then shorter by this factor.
-const SIDES_ADVANTAGE: f64 = 4.0;
+const SIDES_ADVANTAGE: f64 = 2.0;
 
 /// A run of points is open if its ends are this many of its longest steps apart.
 const OPEN: f64 = 1.5;
@@ -140,6 +140,15 @@ impl Chain {
         2.0 * self.trace().gap() <= self.length || !self.is_open()
     }
 
+    fn is_whole(&self) -> bool {
+        self.trace().len() >= FEWEST_BEFORE_A_JUMP && !self.is_open()
+    }
+
+    /// Whether it is a whole curve, which a step of length `link` cannot continue.
+    fn is_closed_before(&self, link: f64) -> bool {
+        self.is_whole() && link > JUMP * self.longest_step
+    }
+
     fn relation(&self, next: &Self, boundary: &Boundary) -> Relation {
         let [this, that] = [self.trace(), next.trace()];
         let link = (that.first() - this.last()).norm();
@@ -147,8 +156,8 @@ impl Chain {
         let going_on = link + (this.first() - that.last()).norm();
         let as_sides = (that.last() - this.last()).norm() + (this.first() - that.first()).norm();
 
-        let are_sides = self.is_open()
-            && next.is_open()
+        let are_open = as_sides == 0.0 || (self.is_open() && next.is_open());
+        let are_sides = are_open
             && this.len() + that.len() > 4
             && SIDES_ADVANTAGE * as_sides < apart.min(going_on);
         let are_curves = this.len().min(that.len()) >= FEWEST_POINTS;
@@ -163,9 +172,14 @@ impl Chain {
                 apart == 0.0 || (apart < going_on && (this.gap() < link || both_enclose))
             }
         };
+        // A line of two points, such as a scale bar, is no part of a whole curve. A single point
+        // is judged as a stray.
+        let is_beside_a_whole = this.len().min(that.len()) >= 2
+            && (self.is_closed_before(link) || next.is_closed_before(link));
+        let are_both_whole = self.is_whole() && next.is_whole();
         if are_sides {
             Relation::OtherSide
-        } else if are_curves && are_apart {
+        } else if (are_curves && are_apart) || is_beside_a_whole || are_both_whole {
             Relation::Apart
         } else {
             Relation::GoesOn
@@ -200,7 +214,8 @@ impl Chain {
     }
 }
 
-/// Where new blocks begin though nothing in the file marks them. A simple polygon has none.
+/// Where new blocks begin though nothing in the file marks them. A simple polygon has none,
+/// unless it is whole curves that only single long steps join.
 fn unmarked_seams(trace: &Trace) -> Vec<usize> {
     let steps: Vec<f64> = trace.steps().collect();
     let seams = (rings(trace, |start, end| closes_exactly(trace, start, end)))
@@ -211,7 +226,14 @@ fn unmarked_seams(trace: &Trace) -> Vec<usize> {
         })
         .or_else(|| second_side(trace, &steps).map(|seam| vec![seam]));
     let is_simple = || SideTree::new(&Polygon::distinct(&trace.points).0).is_simple();
-    seams.filter(|_| !is_simple()).unwrap_or_default()
+    let are_bridges = |seams: &[usize]| {
+        let is_within = |at: &usize| seams.binary_search(&(at + 1)).is_err();
+        let within = (0..steps.len()).filter(is_within).map(|at| steps[at]);
+        let long = JUMP * within.fold(0.0, f64::max);
+        trace.gap() > long && seams.iter().all(|seam| steps[seam - 1] > long)
+    };
+    let seams = seams.filter(|seams| are_bridges(seams) || !is_simple());
+    seams.unwrap_or_default()
 }
 
 /// The starts of all rings but the first, if the whole trace is two or more rings.
@@ -251,7 +273,10 @@ fn closes_before_a_jump(trace: &Trace, steps: &[f64], start: usize, end: usize) 
 
 /// The start of a second side, which is reached by a jump back to the first tip.
 fn second_side(trace: &Trace, steps: &[f64]) -> Option<usize> {
-    let jump = (0..steps.len()).max_by(|&a, &b| steps[a].total_cmp(&steps[b]))?;
+    let tips = [trace.last(), trace.first()];
+    let between_the_tips = trace.points.windows(2).position(|step| step == tips);
+    let longest = (0..steps.len()).max_by(|&a, &b| steps[a].total_cmp(&steps[b]));
+    let jump = between_the_tips.or(longest)?;
     let mut first = trace.clone();
     let second = first.split_off(jump + 1);
     if first.len().min(second.len()) < FEWEST_POINTS {

@@ -7,7 +7,7 @@ use super::columns::Columns;
 use super::header::{self, Column, Naming};
 use super::layout::{self, Content, Layout};
 use super::reading::{Block, Boundary, Complaint, Reading, Trace};
-use super::{brackets, margins};
+use super::{brackets, doubts, margins};
 use crate::sweep::text::excerpt;
 
 /// These bound the memory that a file can take, to a few hundred MB.
@@ -19,16 +19,16 @@ const MOST_COLUMNS: usize = 1000;
 const ONE_POINT: usize = 5;
 
 /// Titles of a column that says which curve a row belongs to.
-const CURVE_WORDS: [&str; 18] = [
-    "id", "index", "contour", "curve", "ring", "part", "piece", "group", "shape", "polygon",
-    "path", "object", "label", "name", "roi", "cell", "frame", "slice",
-];
+const CURVE_WORDS: &str = "id index contour curve ring part piece group shape polygon path object \
+    label name roi cell frame slice";
 
 pub fn read(text: &str, chosen: Option<&[Column; 2]>) -> Result<Reading, Complaint> {
     let lines = brackets::unbracketed(text, MOST_LINES);
-    let mut layout = lay_out(&lines)?;
+    let mut layout = lay_out(text, &lines)?;
     let first_row = margins::take_column_numbers(&mut layout);
+    doubts::check_table(&layout)?;
     let columns = Columns::find(&layout, chosen)?;
+    doubts::check_units(&columns)?;
 
     let mut reading = Reading::new(Vec::new(), columns.description(&layout));
     for &pair in &columns.pairs {
@@ -39,15 +39,12 @@ pub fn read(text: &str, chosen: Option<&[Column; 2]>) -> Result<Reading, Complai
     let points = reading.blocks.iter().flat_map(|block| &block.trace.points);
     margins::check(&layout, &columns, &points.copied().collect::<Vec<_>>())?;
     note_skipped_rows(&layout, &mut reading);
-    let is_in_degrees = |title: &String| header::words(title).concat().starts_with("lat");
-    if (columns.pairs[0].iter()).any(|&at| columns.titles.get(at).is_some_and(is_in_degrees)) {
-        let note = "longitude and latitude are taken as plane coordinates, with no projection";
-        reading.notes.push(note.into());
-    }
+    reading.notes.extend(doubts::notes(&layout, &columns));
     Ok(reading)
 }
 
-fn lay_out<'a>(lines: &'a [Line]) -> Result<Layout<'a>, Complaint> {
+fn lay_out<'a>(text: &str, lines: &'a [Line]) -> Result<Layout<'a>, Complaint> {
+    let no_points = || Complaint::no_points(text);
     let separator = cells::separator(lines);
     let mut rows = Vec::new();
     let mut cell_count = 0;
@@ -71,7 +68,7 @@ fn lay_out<'a>(lines: &'a [Line]) -> Result<Layout<'a>, Complaint> {
                 .any(|titles| header::naming(titles).is_some())
     };
     let first_numeric = rows.iter().position(|row| row.numbers() >= 2);
-    let above = rows[..first_numeric.ok_or_else(Complaint::no_points)?].last();
+    let above = rows[..first_numeric.ok_or_else(no_points)?].last();
     let has_a_header = above.is_some_and(|row| is_a_header(row) && row.cells.len() > 2);
     let is_too_wide = rows.iter().any(|row| row.cells.len() > MOST_LINES);
     let transposed = match has_a_header || is_too_wide {
@@ -80,7 +77,7 @@ fn lay_out<'a>(lines: &'a [Line]) -> Result<Layout<'a>, Complaint> {
     };
     let is_transposed = transposed.is_some();
     let layout = Layout::new(transposed.unwrap_or(rows), separator);
-    let mut layout = layout.ok_or_else(Complaint::no_points)?;
+    let mut layout = layout.ok_or_else(no_points)?;
     layout.is_transposed = is_transposed;
     if layout.width > MOST_COLUMNS || (layout.body.len() == 1 && layout.width > ONE_POINT) {
         let row = layout.first_row();
@@ -204,9 +201,7 @@ fn curve_markers(layout: &Layout, columns: &Columns) -> Vec<CurveMarker> {
             .titles
             .get(column)
             .map_or(Vec::new(), |title| header::words(title));
-        let is_so_named = words
-            .iter()
-            .any(|word| CURVE_WORDS.contains(&word.as_str()));
+        let is_so_named = words.iter().any(|word| header::is_among(word, CURVE_WORDS));
         let is_a_counter = columns.contents[column] == Content::Counter;
         let names_curves = match is_so_named {
             true => layout.runs(column).is_some(),

@@ -1,7 +1,7 @@
 //! The titles of columns, and which of them name x and y.
 
 use super::cells::{Separator, split};
-use crate::sweep::text::is_blank;
+use crate::sweep::text::{excerpt, is_blank};
 
 /// A column, as the key `columns` gives it.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -17,80 +17,40 @@ pub enum Coordinate {
     Y,
 }
 
-const X_WORDS: [&str; 11] = [
-    "x",
-    "lon",
-    "long",
-    "lng",
-    "longitude",
-    "easting",
-    "col",
-    "column",
-    "re",
-    "real",
-    "abscissa",
-];
-const Y_WORDS: [&str; 9] = [
-    "y",
-    "lat",
-    "latitude",
-    "northing",
-    "row",
-    "im",
-    "imag",
-    "imaginary",
-    "ordinate",
+/// Words for x and for y, as maps, images and complex numbers have them.
+const X_WORDS: &str = "lon long lng longitude longitud longitudine easting east länge laenge \
+    längengrad rechtswert col cols column columns horizontal re real abscissa";
+const Y_WORDS: &str = "lat latitude latitud latitudine northing north breite breitengrad \
+    hochwert row rows vertical im imag imaginary ordinate";
+
+/// Titles of x and y that mean so only together.
+const TITLE_PAIRS: [[&str; 2]; 5] = [
+    ["e", "n"],
+    ["c", "r"],
+    // ParaView
+    ["points:0", "points:1"],
+    ["points_0", "points_1"],
+    // scikit-image
+    ["centroid-1", "centroid-0"],
 ];
 
 /// What may be joined to x or y in one word, as in `xcoord`, `posx` and `yu`.
-const AFFIXES: [&str; 12] = [
-    "coord", "coords", "pos", "val", "m", "c", "s", "u", "l", "px", "upper", "lower",
-];
+const AFFIXES: &str = "coord coords pos val m c s u l px upper lower";
 
 /// Words that belong to the title before them, where only spaces part the titles.
-const QUALIFIERS: [&str; 26] = [
-    "/",
-    "in",
-    "m",
-    "km",
-    "cm",
-    "mm",
-    "um",
-    "µm",
-    "μm",
-    "nm",
-    "px",
-    "pixel",
-    "pixels",
-    "inch",
-    "inches",
-    "ft",
-    "deg",
-    "degrees",
-    "%",
-    "coord",
-    "coordinate",
-    "coordinates",
-    "position",
-    "axis",
-    "upper",
-    "lower",
-];
+const QUALIFIERS: &str = "/ in m km cm mm um µm μm nm px pixel pixels inch inches ft deg degrees % \
+    coord coordinate coordinates position axis upper lower";
 
 /// A line with one of these is a sentence or the caption of a plot, and no header.
-const PROSE: [&str; 8] = [
-    "is",
-    "are",
-    "vs",
-    "versus",
-    "against",
-    "the",
-    "increases",
-    "runs",
-];
+const PROSE: &str = "is are vs versus against the increases runs";
 
 /// What sets the titles of several curves apart, where they stand side by side.
-const SIDE_WORDS: [&str; 8] = ["u", "l", "up", "low", "upper", "lower", "top", "bottom"];
+const SIDE_WORDS: &str = "u l up low upper lower top bottom";
+
+/// Whether `word` is in a list that spaces part.
+pub fn is_among(word: &str, list: &str) -> bool {
+    list.split(' ').any(|listed| listed == word)
+}
 
 impl Column {
     /// The coordinate that it stands for in a format that has no columns.
@@ -118,12 +78,12 @@ impl Coordinate {
             [Self::X, Self::Y].into_iter().find(|coordinate| {
                 let letter = coordinate.letter();
                 let affix = word.strip_prefix(letter).or(word.strip_suffix(letter));
-                affix.is_some_and(|affix| affix.is_empty() || AFFIXES.contains(&affix))
+                affix.is_some_and(|affix| affix.is_empty() || is_among(affix, AFFIXES))
             })
         };
         let by_word = |word: &String| match word.as_str() {
-            word if X_WORDS.contains(&word) => Some(Self::X),
-            word if Y_WORDS.contains(&word) => Some(Self::Y),
+            word if is_among(word, X_WORDS) => Some(Self::X),
+            word if is_among(word, Y_WORDS) => Some(Self::Y),
             _ => None,
         };
         (words.iter().find_map(by_letter)).or_else(|| words.iter().find_map(by_word))
@@ -164,7 +124,7 @@ pub fn readings(line: &str, separator: Separator) -> Vec<Vec<String>> {
     let after_a_caption = line.split_once([':', '=']).map(|(_, titles)| titles);
     let mut readings = Vec::new();
     for text in after_a_caption.into_iter().chain([line]).rev() {
-        let is_prose = |word: &str| PROSE.contains(&word.trim_end_matches('.'));
+        let is_prose = |word: &str| is_among(word.trim_end_matches('.'), PROSE);
         if text.to_lowercase().split_whitespace().any(is_prose) {
             continue;
         }
@@ -172,8 +132,8 @@ pub fn readings(line: &str, separator: Separator) -> Vec<Vec<String>> {
         let marks = [',', ';', '\t'].map(Separator::Mark);
         readings.extend([separator].into_iter().chain(marks).map(cut));
         readings.push(text.split("  ").map(|title| title.trim().into()).collect());
-        readings.push(joined(cut(Separator::Spaces), &[]));
-        readings.push(joined(cut(Separator::Spaces), &QUALIFIERS));
+        readings.push(joined(cut(Separator::Spaces), ""));
+        readings.push(joined(cut(Separator::Spaces), QUALIFIERS));
     }
     // A unit in brackets is never a title by itself.
     readings.retain(|titles| !titles.iter().skip(1).any(|title| is_a_unit(title)));
@@ -185,12 +145,12 @@ fn is_a_unit(word: &str) -> bool {
 }
 
 /// Joins each unit in brackets, and each of `qualifiers`, to the word before it.
-fn joined(words: Vec<String>, qualifiers: &[&str]) -> Vec<String> {
+fn joined(words: Vec<String>, qualifiers: &str) -> Vec<String> {
     let mut titles: Vec<String> = Vec::new();
     for word in words {
         let is_open =
             |title: &str| title.matches(['(', '[']).count() > title.matches([')', ']']).count();
-        let qualifies = is_a_unit(&word) || qualifiers.contains(&word.to_lowercase().as_str());
+        let qualifies = is_a_unit(&word) || is_among(&word.to_lowercase(), qualifiers);
         let has_a_unit = titles.len() > 1;
         match titles.last_mut() {
             Some(title) if qualifies || (is_open(title) && (has_a_unit || !is_a_unit(title))) => {
@@ -221,7 +181,10 @@ pub fn naming(titles: &[String]) -> Option<Naming> {
     };
     let [xs, ys] = [Coordinate::X, Coordinate::Y].map(named);
     if xs.is_empty() || ys.is_empty() {
-        let pair = image_axes(titles).or_else(|| one_of_two(titles));
+        let pair = image_axes(titles)
+            .or_else(|| known_pair(titles))
+            .or_else(|| twins(titles))
+            .or_else(|| one_of_two(titles));
         let pairs = pair.map(|pair| Naming::Pairs(vec![pair]));
         return pairs.or_else(|| is_polar(titles).then_some(Naming::Polar));
     }
@@ -260,7 +223,7 @@ fn side_by_side(titles: &[String], xs: &[usize], ys: &[usize]) -> Option<Vec<[us
     let is_a_variant = |&at: &usize| {
         let name = words(&titles[at]).concat();
         let side = name.strip_prefix(['x', 'y']);
-        side.is_some_and(|side| side.is_empty() || SIDE_WORDS.contains(&side))
+        side.is_some_and(|side| side.is_empty() || is_among(side, SIDE_WORDS))
             && unit(at) == unit(xs[0])
     };
     let pairs = match (xs, ys) {
@@ -282,6 +245,30 @@ fn image_axes(titles: &[String]) -> Option<[usize; 2]> {
     Some([x, y])
 }
 
+fn known_pair(titles: &[String]) -> Option<[usize; 2]> {
+    let position = |wanted: &str| {
+        let is_it = |title: &String| without_unit(title).eq_ignore_ascii_case(wanted);
+        titles.iter().position(is_it)
+    };
+    (TITLE_PAIRS.iter()).find_map(|[x, y]| Some([position(x)?, position(y)?]))
+}
+
+/// The only two titles that differ just in an x for a y, such as `xpix` and `ypix`.
+fn twins(titles: &[String]) -> Option<[usize; 2]> {
+    let titles: Vec<String> = titles
+        .iter()
+        .map(|title| excerpt(title).to_lowercase())
+        .collect();
+    let with_its_twin = |(x, title): (usize, &String)| {
+        let letters = title.match_indices('x');
+        let mut twins = letters.map(|(at, _)| format!("{}y{}", &title[..at], &title[at + 1..]));
+        let y = twins.find_map(|twin| titles.iter().position(|title| *title == twin))?;
+        Some([x, y])
+    };
+    let mut pairs = titles.iter().enumerate().filter_map(with_its_twin);
+    pairs.next().filter(|_| pairs.next().is_none())
+}
+
 /// Two columns, of which one is plainly x or y, as in `height, x`.
 fn one_of_two(titles: &[String]) -> Option<[usize; 2]> {
     let [first, second] = titles else { return None };
@@ -300,7 +287,44 @@ fn is_polar(titles: &[String]) -> bool {
 /// Whether a line speaks of y before x, in any way.
 pub fn mentions_y_first(line: &str) -> bool {
     let words = line.split(|c: char| !c.is_alphanumeric());
-    let telling = words.filter(|word| word.len() == 1 || word.to_lowercase().starts_with('l'));
-    let named: Vec<Coordinate> = telling.filter_map(Coordinate::named_by).collect();
+    let named: Vec<Coordinate> = words.filter_map(named_in_prose).collect();
     named.first() == Some(&Coordinate::Y) && named.contains(&Coordinate::X)
+}
+
+/// In a sentence, words such as "column" and "real" name no coordinate.
+fn named_in_prose(word: &str) -> Option<Coordinate> {
+    let is_telling = word.len() == 1 || word.starts_with(['l', 'L']) || word.ends_with("ing");
+    Coordinate::named_by(word).filter(|_| is_telling)
+}
+
+/// The first of the two coordinates, if a sentence lists them together, as in "points (y, x)".
+pub fn first_of_a_listed_pair(line: &str) -> Option<Coordinate> {
+    let mut words = line
+        .split([' ', '\t', ',', ';'])
+        .filter(|word| !word.is_empty());
+    let mut before = words.next()?;
+    for word in words {
+        let first = before
+            .rsplit(['(', '[', '{', ':', '='])
+            .next()
+            .and_then(whole_name);
+        let second = word.split([')', ']', '}', '.']).next().and_then(whole_name);
+        if first
+            .zip(second)
+            .is_some_and(|(first, second)| first != second)
+        {
+            return first;
+        }
+        before = word;
+    }
+    None
+}
+
+fn whole_name(word: &str) -> Option<Coordinate> {
+    let is_an_index = is_among(&word.to_lowercase(), "row col column");
+    match word.chars().all(char::is_alphabetic) {
+        true if is_an_index => Coordinate::named_by(word),
+        true => named_in_prose(word),
+        false => None,
+    }
 }

@@ -4,6 +4,8 @@ use geojson::{GeoJson, GeometryValue, Position};
 use num_complex::Complex64;
 use serde_json::Value;
 
+use super::flat_lists;
+use super::header::{self, Naming};
 use super::reading::{Block, Boundary, Complaint, Reading, Trace};
 
 const GEOJSON_TYPES: [&str; 9] = [
@@ -21,11 +23,21 @@ const GEOJSON_TYPES: [&str; 9] = [
 /// A shorter list of points is a box or a mark, and no outline.
 const FEWEST_POINTS: usize = 3;
 
+/// Keys whose lists look like points, and are pairs of indices.
+const NO_POINTS: &str = "skeleton edges segments lines faces";
+
 /// None unless the text is JSON with names in it. Bare lists of numbers are read as brackets.
 pub fn read(text: &str) -> Option<Result<Reading, Complaint>> {
     let inside = text.trim_start_matches(|c: char| c == '[' || c.is_whitespace());
     let first_key = inside.strip_prefix('{')?.trim_start();
-    first_key.starts_with('"').then(|| read_documents(text))
+    match first_key.chars().next()? {
+        '"' => Some(read_documents(text)),
+        // Python prints a dictionary with single quotes, and with tuples.
+        '\'' => Some(read_documents(
+            &text.replace('\'', "\"").replace('(', "[").replace(')', "]"),
+        )),
+        _ => None,
+    }
 }
 
 /// One document, or one on each line.
@@ -68,13 +80,30 @@ impl Found {
         if name.is_some_and(|name| GEOJSON_TYPES.contains(&name)) {
             return self.add_geojson(value);
         }
-        if let Some(points) = list_of_points(value).or_else(|| lists_of_coordinates(value)) {
+        if name == Some("Topology") {
+            let message = "TopoJSON is not read; convert it to GeoJSON";
+            return Err(Complaint::new(1, message));
+        }
+        // COCO keeps each polygon as x, y, x, y, …, among other lists that are no points.
+        if let Some(polygons) = value["segmentation"].as_array() {
+            for polygon in polygons.iter().filter_map(flat_list) {
+                self.add(polygon, Boundary::NewCurve);
+            }
+            return Ok(());
+        }
+        let points = titled_rows(value).or_else(|| list_of_points(value));
+        if let Some(points) = points.or_else(|| lists_of_coordinates(value)) {
             self.add(points, Boundary::Label);
             return Ok(());
         }
         match value {
             Value::Array(items) => items.iter().try_for_each(|item| self.search(item)),
-            Value::Object(parts) => parts.values().try_for_each(|part| self.search(part)),
+            Value::Object(parts) => {
+                let mut searched = parts
+                    .iter()
+                    .filter(|(key, _)| !header::is_among(key, NO_POINTS));
+                searched.try_for_each(|(_, part)| self.search(part))
+            }
             _ => Ok(()),
         }
     }
@@ -130,39 +159,75 @@ fn point(position: &Position) -> Complex64 {
     }
 }
 
-/// The x and the y of an object, in either letter case.
-fn named_parts(value: &Value) -> Option<[&Value; 2]> {
-    let part = |name: &str| value.get(name).or(value.get(name.to_uppercase()));
-    Some([part("x")?, part("y")?])
+/// Which of the titles name x and y.
+fn named_pair(titles: &[String]) -> Option<[usize; 2]> {
+    /// An object with more keys than this is no point, and no table.
+    const MOST_TITLES: usize = 100;
+    match header::naming(titles.get(..MOST_TITLES).unwrap_or(titles))? {
+        Naming::Pairs(pairs) if pairs.len() == 1 => Some(pairs[0]),
+        _ => None,
+    }
+}
+
+/// The keys of an object's x and y.
+fn named_keys(value: &Value) -> Option<[String; 2]> {
+    let keys: Vec<String> = value.as_object()?.keys().cloned().collect();
+    Some(named_pair(&keys)?.map(|at| keys[at].clone()))
+}
+
+fn number(value: &Value) -> Option<f64> {
+    value.as_f64().or_else(|| value.as_str()?.parse().ok())
 }
 
 /// A part that is no number gives NaN, which is refused later by its place.
-fn from_parts([x, y]: [&Value; 2]) -> Complex64 {
-    let number = |part: &Value| part.as_f64().unwrap_or(f64::NAN);
-    Complex64::new(number(x), number(y))
+fn from_parts(parts: [&Value; 2]) -> Complex64 {
+    let [x, y] = parts.map(|part| number(part).unwrap_or(f64::NAN));
+    Complex64::new(x, y)
 }
 
-/// `[[x, y], …]` or `[{"x": x, "y": y}, …]`.
+fn flat_list(value: &Value) -> Option<Vec<Complex64>> {
+    let numbers: Option<Vec<f64>> = value.as_array()?.iter().map(number).collect();
+    flat_lists::paired(&numbers?)
+}
+
+/// `{"columns": ["y", "x"], "data": [[y, x], …]}`, as pandas writes a table.
+fn titled_rows(value: &Value) -> Option<Vec<Complex64>> {
+    let titles: Vec<String> = serde_json::from_value(value.get("columns")?.clone()).ok()?;
+    let pair = named_pair(&titles)?;
+    let point = |row: &Value| from_parts(pair.map(|at| &row[at]));
+    Some(value["data"].as_array()?.iter().map(point).collect())
+}
+
+/// `[[x, y], …]`, `[[x, y, z], …]` with one z, or `[{"x": x, "y": y}, …]`.
 fn list_of_points(value: &Value) -> Option<Vec<Complex64>> {
+    let items = value
+        .as_array()
+        .filter(|list| list.len() >= FEWEST_POINTS)?;
+    let keys = named_keys(&items[0]);
     let point = |item: &Value| {
         // A digitiser's project has the pixel in x and y, and the calibrated point in `value`.
         let calibrated = item.get("value").filter(|value| value.is_array());
         let parts = match calibrated.unwrap_or(item).as_array().map(Vec::as_slice) {
             Some([x, y]) => [x, y],
+            Some([x, y, z]) if *z == items[0][2] => [x, y],
             Some(_) => return None,
-            None => named_parts(item)?,
+            None => keys.as_ref()?.each_ref().map(|key| &item[key]),
         };
-        (parts.iter().any(|part| part.is_number())).then(|| from_parts(parts))
+        (parts.iter().any(|part| number(part).is_some())).then(|| from_parts(parts))
     };
-    let items = value
-        .as_array()
-        .filter(|list| list.len() >= FEWEST_POINTS)?;
     items.iter().map(point).collect()
 }
 
-/// `{"x": […], "y": […]}`.
+/// `{"x": […], "y": […]}`, or the same with objects for lists, as pandas writes a table.
 fn lists_of_coordinates(value: &Value) -> Option<Vec<Complex64>> {
-    let [x, y] = named_parts(value)?.map(Value::as_array);
+    let list = |key: String| match &value[key] {
+        Value::Array(items) => Some(Vec::from_iter(items)),
+        Value::Object(parts) => Some(Vec::from_iter(parts.values())),
+        _ => None,
+    };
+    let [x, y] = named_keys(value)?.map(list);
     let (x, y) = x.zip(y).filter(|(x, y)| x.len() == y.len())?;
-    Some(x.iter().zip(y).map(|(x, y)| from_parts([x, y])).collect())
+    let starts_with_a_number = number(x.first()?).is_some();
+    let points = x.into_iter().zip(y).map(|(x, y)| from_parts([x, y]));
+    (starts_with_a_number && points.len() >= FEWEST_POINTS).then(|| points.collect())
 }

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 
 use super::cells::{Cell, Row, Separator};
+use super::header::Coordinate;
 
 /// Rows that sum up a table, as ImageJ and spreadsheets add them.
 const SUMMARIES: [&str; 7] = ["mean", "average", "sd", "min", "max", "sum", "total"];
@@ -14,7 +15,7 @@ const SHORTEST_RUN: usize = 3;
 pub enum Content {
     Empty,
     Text,
-    /// Whole numbers that rise by one, and may start again.
+    /// Whole numbers that rise by one and may start again, or that rise all through.
     Counter,
     /// One number all through, or one for each long run of rows.
     Runs,
@@ -39,7 +40,7 @@ pub struct Layout<'a> {
 
 impl<'a> Layout<'a> {
     /// None if no row has two numbers.
-    pub fn new(rows: Vec<Row<'a>>, separator: Separator) -> Option<Self> {
+    pub fn new(mut rows: Vec<Row<'a>>, separator: Separator) -> Option<Self> {
         let numeric = || rows.iter().filter(|row| row.numbers() >= 2);
         let mut lengths: BTreeMap<usize, usize> = BTreeMap::new();
         for row in numeric() {
@@ -50,6 +51,10 @@ impl<'a> Layout<'a> {
         let width = of_usual_length().map(Row::width).max()?;
         let starting_with_numbers = of_usual_length().filter(|row| row.cells[0].number.is_some());
         let has_labels = 2 * starting_with_numbers.count() <= of_usual_length().count();
+
+        for row in &mut rows {
+            take_off_a_remark(row, usual);
+        }
 
         let mut layout = Self {
             rows,
@@ -121,9 +126,19 @@ impl<'a> Layout<'a> {
             && steps().all(|pair| counts_on(pair) || pair[1] <= numbers[0])
         {
             Content::Counter
+        } else if self.width > 2 && self.rises(column) && self.cells(column).all(Cell::is_whole) {
+            Content::Counter
         } else {
             Content::Numbers
         }
+    }
+
+    /// Whether the numbers of a column rise from each row to the next, over many rows.
+    pub fn rises(&self, column: usize) -> bool {
+        /// With fewer rows, a polygon may well do so.
+        const FEWEST_ROWS: usize = 12;
+        let numbers = self.cells(column).map(|cell| cell.number);
+        self.body.len() >= FEWEST_ROWS && numbers.is_sorted_by(|a, b| a.is_some() && a < b)
     }
 
     /// The text of each run of equal cells, if the runs are long enough to be curves.
@@ -137,6 +152,17 @@ impl<'a> Layout<'a> {
     pub fn has_distinct_runs(&self, column: usize) -> bool {
         let are_distinct = |runs: Vec<&str>| HashSet::<&&str>::from_iter(&runs).len() == runs.len();
         self.runs(column).is_some_and(are_distinct)
+    }
+}
+
+/// Takes off the words after a full row of numbers, as in `1.0 0.0 trailing edge`.
+fn take_off_a_remark(row: &mut Row, width: usize) {
+    let is_text = |cell: &Cell| cell.is_empty() || cell.is_a_word();
+    if let Some((point, remark)) = row.cells.split_at_checked(width)
+        && point.iter().all(|cell| cell.number.is_some())
+        && remark.iter().all(is_text)
+    {
+        row.cells.truncate(width);
     }
 }
 
@@ -157,7 +183,11 @@ pub fn transposed<'a>(rows: &[Row<'a>]) -> Option<Vec<Row<'a>>> {
         .into_iter()
         .filter(|row| 2 * row.width() > width)
         .collect();
-    let lists: Vec<Vec<Cell>> = long.iter().map(|row| with_its_name_apart(row)).collect();
+    let mut lists: Vec<Vec<Cell>> = long.iter().map(|row| with_its_name_apart(row)).collect();
+    let captions: Option<Vec<Cell>> = long.iter().map(|row| caption(rows, row)).collect();
+    for (list, caption) in lists.iter_mut().zip(captions.into_iter().flatten()) {
+        list.insert(0, caption);
+    }
     let row = |index: usize| {
         let cell = |list: &Vec<Cell<'a>>| list.get(index).cloned().unwrap_or(Cell::new(""));
         Row {
@@ -167,6 +197,15 @@ pub fn transposed<'a>(rows: &[Row<'a>]) -> Option<Vec<Row<'a>>> {
         }
     };
     Some((0..lists.iter().map(Vec::len).max()?).map(row).collect())
+}
+
+/// The line above a row of numbers alone, if it names the row as x or y.
+fn caption<'a>(rows: &[Row<'a>], row: &Row) -> Option<Cell<'a>> {
+    let above = rows
+        .iter()
+        .rfind(|above| above.line < row.line && above.has_text())?;
+    let name = Coordinate::named_by(above.text).filter(|_| above.numbers() < 2)?;
+    row.cells[0].number.map(|_| Cell::new(name.letter()))
 }
 
 /// The cells of a row, with a first cell such as `x = 1.5` cut in two.

@@ -1,18 +1,24 @@
 //! Files of points, in the forms that people have them.
 //!
-//! A file is read in two steps. Its form gives blocks of points: `json`, `well_known_text` and
-//! `tps` read those formats, and `delimited` reads all other text. Then `contours` finds the
-//! closed curves that the blocks make. What is in doubt is refused, or noted for the user.
+//! A file is read in two steps. Its form gives blocks of points: `json`, `well_known_text`,
+//! `tps`, `keyed` and `flat_lists` read those forms, and `delimited` reads all other text. Then
+//! `contours` finds the closed curves that the blocks make. What is in doubt is refused, or noted
+//! for the user.
 
 mod brackets;
 mod cells;
 mod columns;
 mod contours;
 mod delimited;
+mod dividers;
+mod doubts;
+mod flat_lists;
 mod header;
 mod json;
+mod keyed;
 mod layout;
 mod margins;
+mod notation;
 mod overshoot;
 mod reading;
 mod stray_rows;
@@ -40,13 +46,14 @@ pub struct PointFile {
 
 /// `columns` are the user's choice of x and y.
 pub fn parse(text: &str, columns: Option<&[Column; 2]>) -> Result<PointFile, Complaint> {
+    let text = &notation::plain(text);
     let mut reading = match formatted(text).transpose()? {
         Some(reading) => reading.with_coordinates(columns)?,
         None => delimited::read(text, columns)?,
     };
     reading.blocks.retain(|block| !block.trace.is_empty());
     if reading.blocks.is_empty() {
-        return Err(Complaint::no_points());
+        return Err(Complaint::no_points(text));
     }
     let contours = stray_rows::contours_without(&mut reading)?;
     if let Some(long) = contours
@@ -65,19 +72,18 @@ pub fn parse(text: &str, columns: Option<&[Column; 2]>) -> Result<PointFile, Com
     })
 }
 
-/// None if the text is in no format with a name.
+/// None if the text can only be a table.
 fn formatted(text: &str) -> Option<Result<Reading, Complaint>> {
     let start = text.trim_start();
-    if ["<?xml", "<svg", "<kml", "<gpx"]
-        .iter()
-        .any(|tag| start.starts_with(tag))
-    {
+    if start.starts_with('<') && (text.contains("</") || text.contains("/>")) {
         let message = "XML, such as SVG or KML, is not read; export the points as CSV or GeoJSON";
         return Some(Err(Complaint::new(1, message)));
     }
     json::read(text)
         .or_else(|| tps::read(text))
         .or_else(|| well_known_text::read(text))
+        .or_else(|| keyed::read(text))
+        .or_else(|| flat_lists::read(text).map(Ok))
 }
 
 #[cfg(test)]

@@ -2,20 +2,24 @@
 //!
 //! The thresholds are chosen, to allow for a hand that does not retrace the line exactly.
 
+use std::f64::consts::PI;
+
 use num_complex::Complex64;
 
-use crate::flow::outline::{NEGLIGIBLE, Polygon};
+use crate::flow::outline::{NEGLIGIBLE, Polygon, SideTree};
 use crate::numeric::crossing::distance_to_chord;
 
 /// The second pass may miss the first by this share of the outline's extent, and of a step.
-const MISS_BY_EXTENT: f64 = 0.01;
-const MISS_BY_STEP: f64 = 0.1;
+const MISS_BY_EXTENT: f64 = 0.03;
+const MISS_BY_STEP: f64 = 0.5;
 
-/// A polygon with fewer vertices must repeat them exactly.
-const FEWEST_TRACED: usize = 16;
+/// A polygon must repeat its vertices exactly if it has fewer than this, or if it is simple and,
+/// away from its ends, more than one vertex in this many turns by over [`JAGGED_TURN`].
+const FEWEST_TRACED: usize = 12;
+const JAGGED_TURN: f64 = 0.55 * PI;
 
 /// The overlap must be this many times as long as its largest miss, or it may be noise.
-const CLEAR: f64 = 3.0;
+const CLEAR: f64 = 2.5;
 
 /// A point within this share of a step of the start is the start again.
 const SAME_PLACE: f64 = 0.25;
@@ -36,7 +40,13 @@ pub fn end_of_one_turn(points: &[Complex64]) -> Option<usize> {
     let start = points[0];
     let step = polygon.sides[0].max(polygon.sides[1]);
     let extent = polygon.bounds().diagonal();
-    let allowed_miss = match count >= FEWEST_TRACED {
+    let turns = polygon.turns();
+    let sharp = turns[1..count - 1]
+        .iter()
+        .filter(|turn| turn.abs() > JAGGED_TURN);
+    let is_traced = FEWEST_TRACED * sharp.count().max(1) <= count;
+    let is_tangled = || count >= FEWEST_TRACED && !SideTree::new(&polygon).is_simple();
+    let allowed_miss = match is_traced || is_tangled() {
         true => MISS_BY_EXTENT * extent + MISS_BY_STEP * step.min(polygon.median_side()),
         false => NEGLIGIBLE * extent,
     };

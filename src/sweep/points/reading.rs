@@ -34,11 +34,18 @@ impl Complaint {
         }
     }
 
-    pub fn no_points() -> Self {
-        Self::new(
-            1,
-            "there are no points here; write one x, y pair on each line",
-        )
+    /// Quotes a line from the middle of the text, which shows its form if any does.
+    pub fn no_points(text: &str) -> Self {
+        let remedy = "write one x, y pair of plain numbers on each line";
+        let numbered = || (1..).zip(text.lines());
+        let with_digits = || numbered().filter(|(_, line)| line.contains(char::is_numeric));
+        match with_digits().nth(with_digits().count() / 2) {
+            Some((number, line)) => {
+                let message = format!("this is no point, and there are no points here; {remedy}");
+                Self::quoting(number, line, &message)
+            }
+            None => Self::new(1, format!("there are no points here; {remedy}")),
+        }
     }
 }
 

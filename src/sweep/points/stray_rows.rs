@@ -4,6 +4,7 @@
 use num_complex::Complex64;
 
 use super::contours::{Contour, contours};
+use super::dividers;
 use super::reading::{Block, Complaint, FirstRow, Reading};
 use crate::flow::outline::{Bounds, JUMP, Polygon};
 use crate::readable::number;
@@ -25,13 +26,17 @@ enum End {
 /// The reading's curves, without such rows. What is left out is noted.
 pub fn contours_without(reading: &mut Reading) -> Result<Vec<Contour>, Complaint> {
     let mut blocks = std::mem::take(&mut reading.blocks);
+    dividers::cut_at_them(&mut blocks, reading);
     let points = blocks.iter().flat_map(|block| &block.trace.points);
     let rest: Vec<Complex64> = points.skip(1).copied().collect();
     let first = blocks[0].trace.first();
     let line = blocks[0].trace.lines[0];
     let bounds = Bounds::of(&rest);
     let outside = bounds.distance(Bounds::of(&[first])) / bounds.diagonal();
-    if are_counts(&blocks, &rest, outside) {
+
+    let mut without_it = without_a_stray(&blocks, End::First);
+    let is_a_stray = without_it.is_some();
+    if are_counts(&blocks, &rest, outside) || (is_a_stray && adds_up(first, rest.len())) {
         remove(&mut blocks, End::First);
         reading.skipped_rows += 1;
         let [a, b] = [first.re, first.im].map(number);
@@ -39,9 +44,10 @@ pub fn contours_without(reading: &mut Reading) -> Result<Vec<Contour>, Complaint
             "line {line} (`{a} {b}`) is taken for counts, and no point"
         ));
         reading.first_row = FirstRow::Ordinary;
+        without_it = without_a_stray(&blocks, End::First);
     }
 
-    if let Some(mut found) = without_a_stray(&blocks, End::First) {
+    if let Some(mut found) = without_it {
         if reading.first_row == FirstRow::ColumnNumbers {
             found[0].stray = None;
             reading.notes.push(format!(
@@ -60,11 +66,16 @@ pub fn contours_without(reading: &mut Reading) -> Result<Vec<Contour>, Complaint
     without_a_stray(&blocks, End::Last).map_or_else(|| contours(blocks), Ok)
 }
 
+/// Whether one number of a row, or the sum of both, is the number of points after it.
+fn adds_up(row: Complex64, points: usize) -> bool {
+    let is_whole = row.re.fract() == 0.0;
+    [row.re, row.im].contains(&(points as f64)) || (is_whole && row.re + row.im == points as f64)
+}
+
 fn are_counts(blocks: &[Block], rest: &[Complex64], outside: f64) -> bool {
     let is_whole = |point: &Complex64| point.re.fract() == 0.0 && point.im.fract() == 0.0;
     let counts = blocks[0].trace.first();
-    let total = rest.len() as f64;
-    let add_up = counts.re + counts.im == total || counts.re == total;
+    let add_up = adds_up(counts, rest.len());
     let stands_alone =
         matches!(blocks, [one, next, ..] if one.trace.len() == 1 && next.trace.len() > 1);
     let is_unlike_the_rest = rest.len() >= FEWEST_COUNTED && !rest.iter().all(is_whole);
@@ -72,7 +83,7 @@ fn are_counts(blocks: &[Block], rest: &[Complex64], outside: f64) -> bool {
         true => add_up || outside > FAR_OUTSIDE,
         false => add_up && is_unlike_the_rest && outside > OUTSIDE,
     };
-    is_whole(&counts) && counts.re >= 2.0 && counts.im >= 1.0 && is_evident
+    is_whole(&counts) && counts.re >= 2.0 && counts.im >= 0.0 && is_evident
 }
 
 /// Takes out the point at one end, and returns its line and its value.
@@ -111,8 +122,11 @@ fn without_a_stray(blocks: &[Block], end: End) -> Option<Vec<Contour>> {
         End::First => found.first_mut()?,
         End::Last => found.last_mut()?,
     };
-    let polygon = Polygon::new([&[point], &contour.trace.points[..]].concat());
-    if !polygon.is_an_excursion(0, 1) || polygon.sides[0] <= polygon.long_side() {
+    let rest = &contour.trace;
+    let polygon = Polygon::new([&[point], &rest.points[..]].concat());
+    let is_closed_without_it = rest.len() > 3 && rest.gap() == 0.0;
+    let is_a_needle = is_closed_without_it || polygon.is_an_excursion(0, 1);
+    if !is_a_needle || polygon.sides[0] <= JUMP * rest.steps().fold(0.0, f64::max) {
         return None;
     }
     contour.stray = Some((line, point));

@@ -60,6 +60,24 @@ fn points_are_read_as_people_save_them() {
         r#"{"type": "LineString", "coordinates": [[1.5, -0.002, 9], [0, 1, 9], [-1.25, 0.5, 9]]}"#,
         "WKT,name\n\"LINESTRING Z (1.5 -0.002 0,0 1 0,-1.25 0.5 0)\",coast",
         "SRID=4326;polygon((1.5 -0.002,\n0 1,\n-1.25 0.5))",
+        "1.5mm\t-0.002mm\t0mm\n0mm\t1mm\t0mm\n-1.25mm\t0.5mm\t0mm",
+        "1.5 -0.002 i\n0 1 i\n-1.25 0.5 i",
+        "1.5,-0.002,trailing edge\n0,1\n-1.25,0.5",
+        "\"1.5,-0.002\"\n\"0.0,1.0\"\n\"-1.25,0.5\"",
+        "p,Points:0,Points:1\n7.5,1.5,-0.002\n3.5,0,1\n4.5,-1.25,0.5",
+        "y = -0.002 x = 1.5\ny = 1 x = 0\ny = 0.5 x = -1.25",
+        "at point X= 1.5 Y= -0.002 Z= 0\nat point X= 0 Y= 1 Z= 0\nat point X= -1.25 Y= 0.5 Z= 0",
+        "points:\n- lat: -0.002\n  lon: 1.5\n- lat: 1\n  lon: 0\n- lat: 0.5\n  lon: -1.25",
+        "# y\n-0.002 1 0.5\n# x\n1.5 0 -1.25",
+        "x = [1.5 ...\n0 -1.25];\ny = [\n-0.002\n1\n0.5\n];",
+        "[(np.float64(1.5), np.float64(-0.002)), (np.float64(0.0), 1), (-1.25, 0.5)]",
+        "{'y': (-0.002, 1, 0.5), 'x': (1.5, 0, -1.25)}",
+        r#"{"columns": ["y", "x"], "data": [[-0.002, 1.5], [1, 0], [0.5, -1.25]]}"#,
+        r#"{"x": {"0": 1.5, "1": 0, "2": -1.25}, "y": {"0": -0.002, "1": 1, "2": 0.5}}"#,
+        r#"[{"lat": -0.002, "lng": 1.5}, {"lat": 1, "lng": 0}, {"lat": 0.5, "lng": -1.25}]"#,
+        r#"{"annotations": [{"segmentation": [[1.5, -0.002, 0, 1, -1.25, 0.5]]}],
+            "categories": [{"skeleton": [[1, 2], [2, 3], [1, 3]]}]}"#,
+        "id,geometry\n1,POINT (1.5 -0.002)\n2,POINT (0 1)\n3,POINT (-1.25 0.5)",
         "LM=1\n9 9\nCURVES=1\nPOINTS=3\n3 -0.004\n0 2\n-2.5 1\nID=0\nSCALE=0.5",
     ] {
         assert_eq!(curves(text, None), [TRIANGLE], "{text}");
@@ -89,18 +107,86 @@ fn a_header_that_puts_y_first_is_heeded() {
         "Im(z) Re(z)",
         "axis-0 axis-1",
         "height x",
+        "N E",
+        "North East",
+        "Breite Länge",
+        "r c",
+        "ypix xpix",
+        "Ymm Xmm",
+        "centroid-0 centroid-1",
+        "# The outline of cell 3, as (y, x) in mm",
         "y x\n(mm) (mm)\n---- ----",
         "VARIABLES = \"Y\", \"X\"\nZONE I=3",
     ] {
         let text = format!("{header}\n-0.002 1.5\n1 0\n0.5 -1.25");
         assert_eq!(curves(&text, None), [TRIANGLE], "{header}");
     }
-    let prose = parse(
-        "# here y is given before x\n-0.002 1.5\n1 0\n0.5 -1.25",
-        None,
-    )
-    .unwrap();
-    assert!(prose.warnings[0].contains("`columns`"));
+}
+
+#[test]
+fn remarks_that_may_put_y_first_are_not_passed_over() {
+    let under = |remarks: &str| parse(&format!("{remarks}\n-0.002 1.5\n1 0\n0.5 -1.25"), None);
+    for remarks in [
+        "# here y is given before x",
+        "# Column 1: y\n# Column 2: x",
+        "VARIABLES = \"Y\"\n\"X\"",
+    ] {
+        let complaint = under(remarks).err().expect(remarks);
+        assert!(complaint.message.contains("`columns` to [2, 1]"));
+    }
+    let file = under("# y increases upward, and x to the right").unwrap();
+    assert!(file.warnings[0].contains("`columns`"));
+}
+
+/// Twelve pixels about (`left` + 3, 93).
+fn cell(left: f64) -> Points {
+    let x = [2, 3, 4, 5, 6, 6, 5, 4, 3, 2, 1, 1];
+    let y = [91, 91, 91, 92, 93, 94, 95, 96, 96, 95, 94, 92];
+    let point = |(x, y): (i32, i32)| (left + f64::from(x), f64::from(y));
+    x.into_iter().zip(y).map(point).collect()
+}
+
+fn listed(points: &Points, within: &str, between: &str) -> String {
+    Vec::from_iter(points.iter().map(|(x, y)| format!("{x}{within}{y}"))).join(between)
+}
+
+#[test]
+fn two_long_lines_of_pairs_are_two_curves_and_not_x_and_y() {
+    let cells = [cell(10.0), cell(40.0)];
+    for (label, mark) in [("", ","), ("0 ", " "), ("wing,", ",")] {
+        let [first, second] = cells.each_ref().map(|cell| listed(cell, mark, mark));
+        assert_eq!(
+            curves(&format!("{label}{first}\n{label}{second}"), None),
+            cells
+        );
+    }
+}
+
+#[test]
+fn counts_and_end_marks_between_curves_are_no_points() {
+    let cells = [cell(10.0), cell(40.0)];
+    let [first, second] = cells.each_ref().map(|cell| listed(cell, " ", "\n"));
+    for text in [
+        format!("{first}\n999.0 999.0\n{second}"),
+        format!("12 1\n{first}\n12 0\n{second}"),
+        format!("0.5 12\n{first}\n0.5 12\n{second}"),
+        format!("{first}\n{second}"),
+    ] {
+        assert_eq!(curves(&text, None), cells, "{text}");
+    }
+    assert_eq!(curves(&format!("12 2\n{first}"), None), cells[..1]);
+    let with_a_scale_bar = curves(&format!("{first}\n\n0 0\n10 0"), None);
+    assert_eq!(with_a_scale_bar[0], cells[0]);
+}
+
+#[test]
+fn a_second_table_is_not_taken_for_the_points() {
+    let edges: String = (1..=13)
+        .map(|node| format!("\nl {node} {}", node + 1))
+        .collect();
+    let nodes = listed(&cell(0.5), " ", " 0\nv ");
+    let complaint = parse(&format!("v {nodes} 0{edges}"), None).err().unwrap();
+    assert!(complaint.message.contains("second table"), "{complaint:?}");
 }
 
 #[test]
@@ -204,6 +290,17 @@ fn doubtful_points_are_refused_with_their_line() {
         ("１,２\n1,2\n3,4\n5,1", 1, "not a finite number"),
         ("r,theta\n1,0\n1,2\n1,4", 1, "polar"),
         ("0,0 1,0 1,1 0,1 0,2 3,3", 1, "each line"),
+        ("x (mm),y (cm)\n1,2\n3,4\n5,1", 1, "one unit"),
+        ("1mm 2cm\n3mm 4cm\n5mm 1cm", 2, "plain numbers"),
+        ("1.5 S 2.5 E\n3.5 S 4.5 E\n5.5 S 1.5 E", 1, "hemispheres"),
+        ("1.0e+03 *\n\n1.5 2\n3 4\n5 1", 1, "factor"),
+        ("[[1 2]\n [3 4]\n ...\n [5 1]\n [6 0]]", 3, "left out"),
+        ("x: 1 y: 2\nx: 3\nx: 5 y: 1\nx: 6 y: 0", 2, "lacks"),
+        (
+            r#"{"type": "Topology", "arcs": [[[0, 0], [1, 0], [0, 1]]]}"#,
+            1,
+            "TopoJSON",
+        ),
         ("only words\n", 1, "no points"),
         ("<svg><path d=\"M 0 0\"/></svg>", 1, "XML"),
         (

@@ -7,21 +7,27 @@ use wkt::Wkt;
 use wkt::types::{Coord, LineString};
 
 use super::cells::uncommented;
+use super::header::Coordinate;
 use super::reading::{Block, Boundary, Complaint, Reading, Trace};
 
 /// A collection is read through its members, each of which starts with one of these.
-const KEYWORDS: [&str; 6] = [
+const KEYWORDS: [&str; 7] = [
     "MULTIPOLYGON",
     "POLYGON",
     "MULTILINESTRING",
     "LINESTRING",
     "LINEARRING",
     "MULTIPOINT",
+    "POINT",
 ];
+
+/// Fewer single points than this are marks or titles, and no outline.
+const FEWEST_MARKS: usize = 3;
 
 /// None if the text holds no such geometry.
 pub fn read(text: &str) -> Option<Result<Reading, Complaint>> {
     let mut blocks = Vec::new();
+    let mut marks = Trace::default();
     let mut offset = 0;
     // Where the last geometry ended, which may be on a later line.
     let mut done = 0;
@@ -41,6 +47,11 @@ pub fn read(text: &str) -> Option<Result<Reading, Complaint>> {
             };
             done = start + source.len();
             match Wkt::<f64>::from_str(source) {
+                Ok(Wkt::Point(mark)) => {
+                    if let Some(coordinate) = mark.coord() {
+                        marks.push(point(coordinate), line);
+                    }
+                }
                 Ok(geometry) => add(&geometry, line, &mut blocks),
                 Err(error) => {
                     let message = format!("this is not valid WKT: {error}; export it again");
@@ -50,7 +61,16 @@ pub fn read(text: &str) -> Option<Result<Reading, Complaint>> {
         }
         offset += content.len();
     }
-    (done > 0).then(|| Ok(Reading::new(blocks, "the coordinates of WKT")))
+    // Single points serve only where there is no line, and no columns of x and y.
+    let mut titles = text.lines().next()?.split([',', ';', '\t']);
+    let has_columns = titles.any(|title| Coordinate::named_by(title).is_some());
+    if blocks.is_empty() && marks.len() >= FEWEST_MARKS && !has_columns {
+        blocks.push(Block {
+            trace: marks,
+            boundary: Boundary::Label,
+        });
+    }
+    (!blocks.is_empty()).then(|| Ok(Reading::new(blocks, "the coordinates of WKT")))
 }
 
 /// The geometry that `text` starts with: a keyword, and brackets that hold a list of numbers.
@@ -76,12 +96,22 @@ fn geometry_at(text: &str) -> Option<&str> {
         }
     }
     // A title such as "Polygon (12 points)" has no list.
-    let is_a_list = body[..len].matches(',').count() >= 2 || body.starts_with("((");
+    let inside = body[..len].trim_matches(['(', ')']);
+    let is_a_list = match keyword {
+        "POINT" => {
+            let numbers = || inside.split_whitespace().map(str::parse::<f64>);
+            numbers().count() >= 2 && numbers().all(|number| number.is_ok())
+        }
+        _ => inside.matches(',').count() >= 2 || body.starts_with("(("),
+    };
     is_a_list.then(|| &text[..text.len() - body.len() + len])
 }
 
+fn point(coordinate: &Coord<f64>) -> Complex64 {
+    Complex64::new(coordinate.x, coordinate.y)
+}
+
 fn add(geometry: &Wkt<f64>, line: usize, blocks: &mut Vec<Block>) {
-    let point = |coordinate: &Coord<f64>| Complex64::new(coordinate.x, coordinate.y);
     let points = |string: &LineString<f64>| string.coords().iter().map(point).collect();
     let (lists, boundary): (Vec<Vec<Complex64>>, _) = match geometry {
         Wkt::Polygon(polygon) => (

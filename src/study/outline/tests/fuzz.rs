@@ -11,7 +11,7 @@ use crate::sweep::{built_in, decode_text};
 use crate::work::Workload;
 
 const TOKENS: &str = "\n|\n\n|,|;|\t| |\"|'|#|%|(|)|[|]|{|}|[[|]]|=|:|.|-|−|e|e308|e-320|0|1|0,1|\
-    49. 49.|nan|inf|NaN NaN|x|y|x y|y,x|X,Y,X,Y|j|i|µ|null|POLYGON((|LM=|POINTS=|SCALE=|\"type\"|\
+    49. 49.|nan|inf|NaN NaN|x|y|x y|y,x|X,Y,X,Y|j|i|µ|null|POLYGON((|LM=|POINTS=|SCALE=|999 999|...|mm|x=|\"type\"|\
     99999999999999999999|\u{feff}|\u{a0}|\r|\\";
 
 const KEYS: &str = "asinh_kappa kappa integral_k gap_to_pi u0 du0 mu method dx spacing x \
@@ -54,6 +54,10 @@ fn sample_outlines() -> Vec<Vec<u8>> {
         SQUARE,
         "a,,b,\nX,Y,X,Y\n0,0,5,0\n0,1,5,1\n1,1,6,1\n1,0,,",
         "3. 3.\n\n0 0\n.5 .1\n1 0\n\n0 0\n.5 -.1\n1 0",
+        "x: 0, y: 0\nx: 0, y: 1\nx: 1, y: 1",
+        "0 12,91,13,91,14,92,15,93,14,94,13,95,12,94,11,92",
+        "4 1\n0 0\n0 1\n1 1\n1 0\n4 1\n15 0\n15 1\n16 1\n16 0",
+        r#"{"segmentation": [[0, 0, 0, 1, 1, 1]], "a": {"x": [0, 1, 1], "y": [0, 0, 1]}}"#,
         "x = [0, 1, 1]\ny = [0, 0, 1]",
         "[[[0, 0], [0, 1], [1, 1]], [[5, 0], [5, 1], [6, 1]]]",
         "MULTIPOLYGON (((0 0, 0 1, 1 1, 0 0)), ((5 0, 5 1, 6 1, 5 0)))",
