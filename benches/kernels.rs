@@ -19,7 +19,8 @@ fn profiles(criterion: &mut Criterion) {
         ("forced", 0.5, Method::Taylor, 16),
         ("paper", 0.0, Method::Paper { dx: 1e-4 }, 16),
     ] {
-        let (family, named) = (Family::new(mu).unwrap(), spread(count));
+        let family = Family::new(mu).unwrap();
+        let named = spread(count);
         group.throughput(Throughput::Elements(count.into()));
         group.bench_function(format!("curve/{name}"), |bencher| {
             bencher.iter(|| family.points(&named, method))

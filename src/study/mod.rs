@@ -26,5 +26,4 @@ pub use contract::Study;
 pub use plan::Plan;
 pub use solution_key::SolutionKey;
 
-use chunks::Chunks;
 use kinds::{Context, read};

@@ -57,58 +57,55 @@ impl Check {
         }
     }
 
+    /// Whether our value is what the paper prints.
     fn fits(&self, printed: &str) -> bool {
-        let value: f64 = printed
-            .trim_start_matches(['<', ' '])
-            .parse()
-            .unwrap_or(f64::NAN);
-        let last_digit = 0.1_f64.powi(
-            printed
-                .split_once('.')
-                .map_or(0, |(_, decimals)| decimals.len() as i32),
-        );
-        let allowed = if self.tolerance == 0.0 {
+        let number = |text: &str| text.trim().parse().unwrap_or(f64::NAN);
+        if let Some(bound) = printed.strip_prefix('<') {
+            return self.ours < number(bound);
+        }
+        let decimals = printed
+            .split_once('.')
+            .map_or(0, |(_, digits)| digits.len());
+        let last_digit = 0.1_f64.powi(decimals as i32);
+        let is_exact = self.tolerance == 0.0;
+        let allowed = if is_exact {
             0.0
         } else {
             last_digit.max(self.tolerance)
         };
-        if printed.starts_with('<') {
-            self.ours < value
-        } else {
-            (self.ours - value).abs() <= allowed
-        }
+        (self.ours - number(printed)).abs() <= allowed
     }
 
     pub fn verdict(&self) -> Verdict {
-        match (
-            (self.ours - self.reference).abs() <= self.tolerance,
-            self.paper.is_none_or(|printed| self.fits(printed)),
-        ) {
-            (true, true) => Verdict::Agrees,
-            (true, false) if self.differs => Verdict::KnownDifference,
-            _ => Verdict::Mismatch,
+        let is_right = (self.ours - self.reference).abs() <= self.tolerance;
+        let is_as_printed = self.paper.is_none_or(|printed| self.fits(printed));
+        if is_right && is_as_printed {
+            Verdict::Agrees
+        } else if is_right && self.differs {
+            Verdict::KnownDifference
+        } else {
+            Verdict::Mismatch
         }
     }
 
+    /// Our value is shown to two digits past the tolerance, and no further than a double goes.
+    fn digits_shown(&self) -> usize {
+        let within_tolerance = (self.ours.abs() / self.tolerance).log10().ceil().max(0.0);
+        (within_tolerance + 2.0).min(17.0) as usize
+    }
+
     pub fn cells(&self) -> Vec<String> {
-        let digits = ((self.ours.abs() / self.tolerance).log10().ceil() + 2.0).clamp(2.0, 17.0);
         let verdict = match self.verdict() {
             Verdict::Agrees => "ok",
             Verdict::KnownDifference => "known difference",
             Verdict::Mismatch => "MISMATCH",
         };
-        let ours =
-            readable::significant(self.ours, if digits.is_nan() { 2 } else { digits as usize });
-        let (paper, tolerance) = (
-            self.paper.unwrap_or_default().into(),
-            readable::significant(self.tolerance, 2),
-        );
         vec![
             self.what.clone(),
-            paper,
+            self.paper.unwrap_or_default().into(),
             readable::number(self.reference),
-            ours,
-            tolerance,
+            readable::significant(self.ours, self.digits_shown()),
+            readable::significant(self.tolerance, 2),
             verdict.into(),
         ]
     }
@@ -146,10 +143,8 @@ mod tests {
             Check::new("", 2e-3, 2e-3, 1e-4).printed("< 1e-3"),
             Check::new("", f64::NAN, 0.0, 1.0),
         ];
-        let (agrees, known, wrong) = (Verdict::Agrees, Verdict::KnownDifference, Verdict::Mismatch);
-        assert_eq!(
-            verdicts.map(|check| check.verdict()),
-            [agrees, known, wrong, wrong, wrong, wrong]
-        );
+        let verdicts = verdicts.map(|check| check.verdict());
+        assert_eq!(verdicts[..2], [Verdict::Agrees, Verdict::KnownDifference]);
+        assert_eq!(verdicts[2..], [Verdict::Mismatch; 4]);
     }
 }

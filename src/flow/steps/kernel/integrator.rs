@@ -1,22 +1,28 @@
 //! Steps of θ_t = −θ_sss − θ_s³/2 on one periodic grid.
 
 use std::f64::consts::TAU;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use num_complex::Complex64;
-use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
 use rustfft::{Fft, FftPlanner};
 
-use super::cubic::{Aligned, Cubic, ModeLayout};
-use super::scheme::{Modes, Stages, Stepper, partwise_product, slot};
+use super::aligned::Aligned;
+use super::cubic::Cubic;
+use super::layout::ModeLayout;
+use super::pin::Pin;
+use super::rows::{LAST_STAGE, REFILL, RowPass, Rows};
+use super::scheme::{Stepper, slot};
 use super::sharing::{PARTS_PER_THREAD, share_out};
 use crate::flow::fourier::Angle;
 use crate::numeric::Error;
 use crate::numeric::simd::dispatch;
 
-/// Below this size a second thread costs more than it gains.
+/// Below the first size a second thread costs more than it gains, and each thread needs the second
+/// number of points. Both are fitted to the benchmark of one step.
 const THREADED_FROM: usize = 1 << 16;
+const LEAST_POINTS_PER_THREAD: usize = 1 << 14;
 
 /// The flow of one tangent angle on a periodic grid, by fixed steps.
 pub struct Flow {
@@ -38,13 +44,6 @@ pub struct Flow {
     shares: usize,
 }
 
-/// Holds θ at one node by overwriting it after each step, as the paper does.
-struct Pin {
-    periodic_value: f64,
-    /// e^{iξs} at the node, for each mode.
-    phases: Vec<Complex64>,
-}
-
 /// A `Flow`'s state, bit for bit.
 pub(crate) struct SavedModes {
     pub n: usize,
@@ -57,22 +56,13 @@ pub(crate) struct SavedModes {
 impl Flow {
     /// Starts from θ at s = jL/n, j = 0 to n − 1, where θ(s + L) = θ(s) + `turning` and L = `length`.
     pub fn new(theta: &[f64], length: f64, turning: f64, stepper: Stepper) -> Result<Self, Error> {
-        if theta.len() < 4
-            || length <= 0.0
-            || !theta
-                .iter()
-                .chain([&length, &turning])
-                .all(|v| v.is_finite())
-        {
-            return Err(Error::new(
-                "theta",
-                "a flow needs four or more finite values and a positive length",
-            ));
+        let mut numbers = theta.iter().chain([&length, &turning]);
+        if theta.len() < 4 || length <= 0.0 || !numbers.all(|number| number.is_finite()) {
+            let message = "a flow needs four or more finite values and a positive length";
+            return Err(Error::new("theta", message));
         }
-        Ok(Self::from_angle(
-            &Angle::from_values(theta.to_vec(), 0, length, turning),
-            stepper,
-        ))
+        let angle = Angle::from_values(theta.to_vec(), 0, length, turning);
+        Ok(Self::from_angle(&angle, stepper))
     }
 
     /// Takes `steps` steps of length `dt`, which may be negative.
@@ -84,7 +74,7 @@ impl Flow {
                 self.stage::<0>();
                 self.stage::<1>();
                 self.stage::<2>();
-                self.stage::<3>();
+                self.stage::<LAST_STAGE>();
                 self.hold_the_pin();
             }
         };
@@ -108,31 +98,23 @@ impl Flow {
 
     /// ∫k² ds, which the flow conserves.
     pub fn energy(&self) -> f64 {
-        let of_row = |(row, slots): (usize, &[Complex64])| {
-            let values = &slots[slot::VALUE..self.layout.width];
-            let first = self.layout.mode(row, 0) as f64;
-            let terms = values
-                .iter()
-                .enumerate()
-                .skip(usize::from(self.is_nyquist(row, 0)));
-            let weighted = terms
-                .map(|(c, v)| (first + (self.layout.height * c) as f64).powi(2) * v.norm_sqr());
-            self.layout.multiplicity(row) * weighted.sum::<f64>()
+        // Parseval: ∫k² ds = ((2π)² Σ m²|θ̂|² + turning²)/L.
+        let layout = self.layout;
+        let power_of = |(row, slots): (usize, &[Complex64])| {
+            let first_column = usize::from(layout.is_nyquist(row, 0));
+            let modes = slots[slot::VALUE..layout.width].iter().enumerate();
+            let terms = modes
+                .skip(first_column)
+                .map(|(column, mode)| (layout.mode(row, column) as f64).powi(2) * mode.norm_sqr());
+            layout.multiplicity(row) * terms.sum::<f64>()
         };
         let power: f64 = if self.shares > 1 {
-            self.slots
-                .par_chunks(self.row_len())
-                .enumerate()
-                .map(of_row)
-                .collect::<Vec<_>>()
-                .iter()
-                .sum()
+            // The rows are added in order, so that the bits do not depend on the threads.
+            let rows = self.slots.par_chunks(self.row_len()).enumerate();
+            rows.map(power_of).collect::<Vec<_>>().iter().sum()
         } else {
-            self.slots
-                .chunks(self.row_len())
-                .enumerate()
-                .map(of_row)
-                .sum()
+            let rows = self.slots.chunks(self.row_len()).enumerate();
+            rows.map(power_of).sum()
         };
         (TAU * TAU * power + self.turning * self.turning) / self.length
     }
@@ -140,7 +122,7 @@ impl Flow {
     /// Shares the steps of a large grid out to suit `threads` of rayon's threads. The bits stay the same.
     pub fn use_threads(&mut self, threads: usize) {
         self.shares = if self.n() >= THREADED_FROM && threads > 1 {
-            PARTS_PER_THREAD * threads.min(self.n() >> 14)
+            PARTS_PER_THREAD * threads.min(self.n() / LEAST_POINTS_PER_THREAD)
         } else {
             1
         };
@@ -174,13 +156,14 @@ impl Flow {
                 *value = if mode < 0 { positive.conj() } else { positive };
             }
         }
-        flow.stage::<PRIME>();
+        flow.stage::<REFILL>();
         flow
     }
 
     /// Starts again from another angle. The old buffers go first, so that two sets never coexist.
     pub(crate) fn restart(&mut self, angle: &Angle) {
-        (self.slots, self.work) = (Aligned::zeros(0), Aligned::zeros(0));
+        self.slots = Aligned::zeros(0);
+        self.work = Aligned::zeros(0);
         *self = Self::from_angle(angle, self.stepper);
     }
 
@@ -224,13 +207,11 @@ impl Flow {
 
     /// Goes back to an earlier state on the same grid.
     pub(crate) fn rewind(&mut self, saved: &SavedModes) {
-        let saved = saved
-            .values
-            .chunks(self.layout.width * size_of::<Complex64>());
-        self.values_mut()
-            .zip(saved)
-            .for_each(|(values, saved)| bytemuck::cast_slice_mut(values).copy_from_slice(saved));
-        self.stage::<PRIME>();
+        let row_bytes = self.layout.width * size_of::<Complex64>();
+        for (values, bytes) in self.values_mut().zip(saved.values.chunks(row_bytes)) {
+            bytemuck::cast_slice_mut(values).copy_from_slice(bytes);
+        }
+        self.stage::<REFILL>();
     }
 
     pub(crate) fn n(&self) -> usize {
@@ -239,13 +220,9 @@ impl Flow {
 
     /// k at s = 0, which is a sum over the first column of `work`.
     pub(crate) fn curvature_at_origin(&self) -> f64 {
-        let firsts = self.work.iter().step_by(self.layout.stride()).enumerate();
-        (self.turning
-            - TAU
-                * firsts
-                    .map(|(row, v)| self.layout.multiplicity(row) * v.im)
-                    .sum::<f64>())
-            / self.length
+        let column = self.work.iter().step_by(self.layout.stride()).enumerate();
+        let terms = column.map(|(row, sum)| self.layout.multiplicity(row) * sum.im);
+        (self.turning - TAU * terms.sum::<f64>()) / self.length
     }
 
     pub(crate) fn spacing(&self) -> f64 {
@@ -256,10 +233,9 @@ impl Flow {
     ///
     /// Column j mod C of `work` holds each row's sum over its own modes. Row r then takes the phase
     /// e^{2πi m(r, 0) j/n}, and m(r, 0) = m(0, 0) + r makes the sum over rows a polynomial.
-    pub(crate) fn curvature_at_nodes(&self, nodes: std::ops::RangeInclusive<i64>) -> Vec<f64> {
+    pub(crate) fn curvature_at_nodes(&self, nodes: RangeInclusive<i64>) -> Vec<f64> {
         let layout = self.layout;
-        let n = self.n() as i64;
-        let phase = |turns: i64| Complex64::cis(TAU * turns.rem_euclid(n) as f64 / n as f64);
+        let phase = |turns| layout.phase(turns);
         let roots: Vec<Complex64> = nodes.clone().map(phase).collect();
         let column_of = |node: i64| node.rem_euclid(layout.width as i64) as usize;
         let columns: Vec<usize> = nodes.clone().map(column_of).collect();
@@ -279,16 +255,7 @@ impl Flow {
 
     /// From now on, θ is reset to `theta` at s = `node` · L/n after each step.
     pub(crate) fn pin(&mut self, node: i64, theta: f64) {
-        let (layout, n) = (self.layout, self.n() as i64);
-        let modes = (0..layout.rows())
-            .flat_map(|row| (0..layout.width).map(move |column| layout.mode(row, column)));
-        let phases = modes
-            .map(|mode| Complex64::cis(TAU * (mode * node).rem_euclid(n) as f64 / n as f64))
-            .collect();
-        self.pin = Some(Pin {
-            periodic_value: theta - self.turning * node as f64 / n as f64,
-            phases,
-        });
+        self.pin = Some(Pin::new(self.layout, self.turning, node, theta));
     }
 
     pub(crate) fn unpinned(&mut self, action: impl FnOnce(&mut Self)) {
@@ -299,33 +266,10 @@ impl Flow {
 
     fn hold_the_pin(&mut self) {
         let Some(pin) = self.pin.take() else { return };
-        let mut value = 0.0;
-        for (row, (values, phases)) in self
-            .values()
-            .zip(pin.phases.chunks(self.layout.width))
-            .enumerate()
-        {
-            let parts = values.iter().zip(phases).fold([0.0; 2], |sum, (v, p)| {
-                [sum[0] + v.re * p.re, sum[1] + v.im * p.im]
-            });
-            value += self.layout.multiplicity(row) * (parts[0] - parts[1]);
-        }
-        let (excess, width) = (
-            (value - pin.periodic_value) / self.n() as f64,
-            self.layout.width,
-        );
-        for (values, phases) in self.values_mut().zip(pin.phases.chunks(width)) {
-            values
-                .iter_mut()
-                .zip(phases)
-                .for_each(|(value, phase)| *value -= excess * phase.conj());
-        }
-        self.stage::<PRIME>();
+        let excess = pin.excess(self.values());
+        pin.lower(self.values_mut(), excess);
+        self.stage::<REFILL>();
         self.pin = Some(pin);
-    }
-
-    fn is_nyquist(&self, row: usize, column: usize) -> bool {
-        2 * self.layout.mode(row, column).unsigned_abs() == self.n() as u64
     }
 
     fn row_len(&self) -> usize {
@@ -339,190 +283,70 @@ impl Flow {
     }
 
     fn values_mut(&mut self) -> impl Iterator<Item = &mut [Complex64]> {
-        let (row_len, width) = (self.row_len(), self.layout.width);
+        let row_len = self.row_len();
+        let width = self.layout.width;
         self.slots
             .chunks_mut(row_len)
             .map(move |slots| &mut slots[slot::VALUE..width])
     }
 
-    /// The symbol of −∂ₛ³ is iξ³.
+    /// Sets each mode's coefficients for the step h. The symbol of −∂ₛ³ is iξ³.
     fn prepare(&mut self, h: f64) {
         if h == self.h {
             return;
         }
         self.h = h;
-        let (layout, stepper, unit, row_len) =
-            (self.layout, self.stepper, TAU / self.length, self.row_len());
+        let Self {
+            layout, stepper, ..
+        } = *self;
+        let first_wavenumber = TAU / self.length;
         let fill = |(row, slots): (usize, &mut [Complex64])| {
             for column in 0..layout.width {
-                let mode = layout.mode(row, column);
-                let xi = if 2 * mode.unsigned_abs() == layout.n() as u64 {
+                let xi = if layout.is_nyquist(row, column) {
                     0.0
                 } else {
-                    unit * mode as f64
+                    first_wavenumber * layout.mode(row, column) as f64
                 };
-                stepper.coefficients(xi * xi * xi, h, |slot, value| {
-                    slots[slot * layout.stride() + column] = value
-                });
+                let keep = |slot, value| slots[slot * layout.stride() + column] = value;
+                stepper.coefficients(xi * xi * xi, h, keep);
             }
         };
+        let row_len = self.row_len();
         if self.shares > 1 {
-            self.slots
-                .par_chunks_mut(row_len)
-                .enumerate()
-                .for_each(fill);
+            let rows = self.slots.par_chunks_mut(row_len);
+            rows.enumerate().for_each(fill);
         } else {
             self.slots.chunks_mut(row_len).enumerate().for_each(fill);
         }
     }
 
     fn stage<const STAGE: usize>(&mut self) {
-        if STAGE != PRIME {
+        if STAGE != REFILL {
             self.cubic.apply(&mut self.work, self.shares);
         }
-        let (layout, stepper, h, row_len) = (self.layout, self.stepper, self.h, self.row_len());
-        let (to_modes, to_grid) = (&*self.to_modes, &*self.to_grid);
-        let then_to_grid = STAGE != 3 || self.pin.is_none();
-        let share = layout.rows().div_ceil(self.shares);
-        let run = |(part, (slots, work)): (usize, (&mut [Complex64], &mut [Complex64]))| {
-            let first_row = part * share;
-            dispatch(Rows::<STAGE> {
-                layout,
-                stepper,
-                h,
-                to_modes,
-                to_grid,
-                then_to_grid,
-                first_row,
-                slots,
-                work,
-            });
+        let is_pinned_next = STAGE == LAST_STAGE && self.pin.is_some();
+        let pass = RowPass {
+            layout: self.layout,
+            stepper: self.stepper,
+            h: self.h,
+            to_modes: &*self.to_modes,
+            to_grid: (!is_pinned_next).then_some(&*self.to_grid),
         };
+        let rows_per_part = self.layout.rows().div_ceil(self.shares);
+        let row_len = self.row_len();
+        let slots = self.slots.chunks_mut(rows_per_part * row_len);
+        let work = self.work.chunks_mut(rows_per_part * self.layout.stride());
+        let part = |(number, (slots, work))| Rows::<STAGE> {
+            pass,
+            first_row: number * rows_per_part,
+            slots,
+            work,
+        };
+        let parts = slots.zip(work).enumerate().map(part);
         if self.shares > 1 {
-            let work = self.work.chunks_mut(share * layout.stride());
-            share_out(
-                self.slots.chunks_mut(share * row_len).zip(work).enumerate(),
-                run,
-            );
+            share_out(parts, dispatch);
         } else {
-            run((0, (&mut self.slots, &mut self.work)));
+            parts.for_each(dispatch);
         }
-    }
-}
-
-/// Not a stage of the scheme: it only fills `work` from the present values.
-const PRIME: usize = 4;
-
-/// One share of the rows. Each is transformed, updated and transformed back while it is in cache.
-struct Rows<'a, const STAGE: usize> {
-    layout: ModeLayout,
-    stepper: Stepper,
-    h: f64,
-    to_modes: &'a dyn Fft<f64>,
-    to_grid: &'a dyn Fft<f64>,
-    then_to_grid: bool,
-    first_row: usize,
-    slots: &'a mut [Complex64],
-    work: &'a mut [Complex64],
-}
-
-impl<const STAGE: usize> WithSimd for Rows<'_, STAGE> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        let (layout, width, stride) = (self.layout, self.layout.width, self.layout.stride());
-        let scratch_len = self
-            .to_modes
-            .get_outofplace_scratch_len()
-            .max(self.to_grid.get_outofplace_scratch_len());
-        let mut buffers = Aligned::zeros(stride + scratch_len);
-        let (modes, scratch) = buffers.split_at_mut(stride);
-        let rows = self
-            .slots
-            .chunks_mut(stride * self.stepper.slots())
-            .zip(self.work.chunks_mut(stride));
-        for (row, (slots, work)) in (self.first_row..).zip(rows) {
-            if STAGE == PRIME {
-                modes.copy_from_slice(&slots[..stride]);
-            } else {
-                self.to_modes.process_outofplace_with_scratch(
-                    &mut work[..width],
-                    &mut modes[..width],
-                    scratch,
-                );
-            }
-            let vectors = S::as_mut_simd_c64s(&mut modes[..layout.padded()]).0;
-            match self.stepper {
-                Stepper::Ifrk4 => update::<S, STAGE, 3>(
-                    split(simd, slots, vectors.len()),
-                    vectors,
-                    layout,
-                    row,
-                    self.h,
-                ),
-                Stepper::Etdrk4 => update::<S, STAGE, 8>(
-                    split(simd, slots, vectors.len()),
-                    vectors,
-                    layout,
-                    row,
-                    self.h,
-                ),
-            }
-            if self.then_to_grid {
-                self.to_grid.process_outofplace_with_scratch(
-                    &mut modes[..width],
-                    &mut work[..width],
-                    scratch,
-                );
-            }
-        }
-    }
-}
-
-#[inline(always)]
-fn split<S: Simd, const SLOTS: usize>(
-    simd: S,
-    slots: &mut [Complex64],
-    vectors: usize,
-) -> Modes<'_, S, SLOTS> {
-    let mut slots = slots.chunks_exact_mut(slots.len() / SLOTS);
-    let next =
-        |_| &mut S::as_mut_simd_c64s(slots.next().expect("a row has every slot")).0[..vectors];
-    Modes {
-        simd,
-        slots: std::array::from_fn(next),
-    }
-}
-
-/// Replaces the term's modes by m times the next stage's argument.
-#[inline(always)]
-fn update<'a, S: Simd, const STAGE: usize, const SLOTS: usize>(
-    mut modes: Modes<'a, S, SLOTS>,
-    vectors: &mut [S::c64s],
-    layout: ModeLayout,
-    row: usize,
-    h: f64,
-) where
-    Modes<'a, S, SLOTS>: Stages<Vector = S::c64s>,
-{
-    let simd = modes.simd;
-    let mut numbers = [simd.splat_c64s(Complex64::ZERO)];
-    for (column, number) in bytemuck::cast_slice_mut::<_, [f64; 2]>(&mut numbers)
-        .iter_mut()
-        .enumerate()
-    {
-        *number = [layout.mode(row, column) as f64; 2];
-    }
-    let ([mut numbers], next) = (numbers, (layout.height * S::C64_LANES) as f64);
-    let next = simd.splat_c64s(Complex64::new(next, next));
-    for (at, vector) in vectors.iter_mut().enumerate() {
-        let argument = if STAGE == PRIME {
-            *vector
-        } else {
-            modes.stage::<STAGE>(at, *vector, h)
-        };
-        *vector = partwise_product(simd, argument, numbers);
-        numbers = simd.add_c64s(numbers, next);
     }
 }

@@ -10,16 +10,13 @@ pub const PARTS_PER_THREAD: usize = 8;
 /// Each thread starts on the same parts in every pass, and then helps the others from their far ends.
 pub fn share_out<T: Send>(parts: impl Iterator<Item = T>, run: impl Fn(T) + Sync) {
     let parts: Vec<Mutex<Option<T>>> = parts.map(|part| Mutex::new(Some(part))).collect();
-    let (count, threads) = (parts.len(), parts.len().div_ceil(PARTS_PER_THREAD).max(2));
+    let count = parts.len();
+    let threads = count.div_ceil(PARTS_PER_THREAD).max(2);
+    let take = |number: usize| parts[number % count].lock().ok()?.take();
     (0..threads).into_par_iter().with_max_len(1).for_each(|_| {
-        let home = rayon::current_thread_index().unwrap_or(0) % threads;
-        let (from, to) = (home * count / threads, (home + 1) * count / threads);
-        for part in (from..to).chain((to..from + count).rev()) {
-            let taken = parts[part % count]
-                .lock()
-                .ok()
-                .and_then(|mut part| part.take());
-            taken.into_iter().for_each(&run);
-        }
+        let thread = rayon::current_thread_index().unwrap_or(0) % threads;
+        let own = thread * count / threads..(thread + 1) * count / threads;
+        let others = (own.end..own.start + count).rev();
+        own.chain(others).filter_map(take).for_each(&run);
     });
 }
