@@ -121,6 +121,12 @@ impl Angle {
         self.modes.iter().enumerate().map(power)
     }
 
+    /// The amplitude in k of each wave, from mode 0, which has none.
+    pub fn amplitudes(&self) -> impl Iterator<Item = f64> {
+        let amplitude = |(m, mode): (usize, &Complex64)| 2.0 * mode.norm() * self.wavenumber(m);
+        self.modes.iter().enumerate().map(amplitude)
+    }
+
     /// The root mean square of k.
     pub fn rms_curvature(&self) -> f64 {
         self.powers().sum::<f64>().sqrt()

@@ -2,14 +2,10 @@
 //!
 //! Now and then it runs a trial: eight steps against four double ones, from the present state.
 //! Their difference measures the error, and the next steps are set to spend the allowed rate.
-//! The flow is then put back, so a trial leaves no trace in the solution.
 
-use super::kernel::{Flow, SavedModes};
+use super::kernel::Flow;
 use super::limits::StepLimits;
-use crate::numeric::max_abs;
-
-/// The order of both steppers.
-const ORDER: i32 = 4;
+use super::trial::{Accumulation, ORDER, RICHARDSON, Trial};
 
 /// The steps in the finer run of a trial. Over fewer, errors that swing and cancel would be taken
 /// for errors that add up.
@@ -17,9 +13,6 @@ const TRIAL_STEPS: usize = 8;
 
 /// The same for a fixed step, whose trial only reports the error, and should cost little.
 const REPORTING_TRIAL_STEPS: usize = 2;
-
-/// Richardson: two runs whose steps differ by 2 differ by 2⁴ − 1 times the finer one's error.
-const RICHARDSON: f64 = ((1 << ORDER) - 1) as f64;
 
 /// A difference below this is mostly rounding, so a longer step is tried and scaled down.
 const LEAST_MEASURABLE: f64 = 2e-13;
@@ -84,12 +77,14 @@ impl StepController {
         self.trial_step = self.trial_step.min(limits.longest);
         for attempt in 0..MOST_ATTEMPTS {
             let h = self.trial_step;
-            let difference = trial(flow, &start, direction * h, TRIAL_STEPS);
-            if difference.is_nan() || difference > LARGEST_MEASURABLE {
+            let trial = Trial::run(flow, &start, direction * h, TRIAL_STEPS);
+            let whole_difference = trial.difference(Accumulation::Additive);
+            if whole_difference.is_nan() || whole_difference > LARGEST_MEASURABLE {
                 self.trial_step = h / RETREAT;
                 continue;
             }
-            self.error_constant = error_constant(difference, h, TRIAL_STEPS);
+            self.error_constant = trial.error_constant(limits.expected);
+            let difference = trial.difference(limits.budgeted);
 
             // The error in a unit of time goes like h⁴. This step would just spend the rate.
             let allowed_difference = limits.error_rate * TRIAL_STEPS as f64 * h * RICHARDSON;
@@ -123,34 +118,9 @@ impl StepController {
 
     /// Measures the error of a fixed step `h` at time `t`, without choosing anything.
     pub fn measure(&mut self, flow: &mut Flow, t: f64, h: f64, limits: &StepLimits) {
-        let half = 0.5 * h;
-        let difference = trial(flow, &flow.save(), half, REPORTING_TRIAL_STEPS);
-        self.error_constant = error_constant(difference, half, REPORTING_TRIAL_STEPS);
+        let trial = Trial::run(flow, &flow.save(), 0.5 * h, REPORTING_TRIAL_STEPS);
+        self.error_constant = trial.error_constant(limits.expected);
         let until_review = limits.review_time.max(limits.review_steps * h.abs());
         self.review_at = t + h.signum() * until_review;
     }
-}
-
-/// C, from the difference of a trial whose finer run took `steps` steps of `h`.
-fn error_constant(difference: f64, h: f64, steps: usize) -> f64 {
-    difference / (RICHARDSON * steps as f64 * h.abs().powi(ORDER + 1))
-}
-
-/// The relative difference of k between `steps` steps of h and half as many of 2h. It is the
-/// larger of those in the mean square and in the maximum.
-fn trial(flow: &mut Flow, start: &SavedModes, h: f64, steps: usize) -> f64 {
-    let mut run = |h, steps| {
-        flow.advance(h, steps);
-        let angle = flow.angle();
-        flow.rewind(start);
-        angle
-    };
-    let coarse = run(2.0 * h, steps / 2);
-    let fine = run(h, steps);
-    let change = coarse.minus(&fine);
-    let relative = |change: f64, size: f64| change / (size + f64::MIN_POSITIVE);
-    max_abs([
-        relative(change.rms_curvature(), fine.rms_curvature()),
-        relative(change.max_curvature(), fine.max_curvature()),
-    ])
 }

@@ -7,10 +7,11 @@
 use std::f64::consts::PI;
 
 use super::limits::{self, StepLimits};
-use super::problem::Problem;
 use super::start::{CornerSteps, InitialState, WorkingGrid};
 use super::stepping::{StepControl, Stepping};
+use super::trial::{Accumulation, ORDER};
 use crate::flow::corner::Loop;
+use crate::numeric::roots;
 
 /// A step on n points takes this many seconds times n log₂ n. Fitted, on one core with AVX-512.
 const SECONDS_PER_N_LOG_N: f64 = 1.5e-9;
@@ -36,6 +37,14 @@ const WAVE_TURN_POWER: f64 = 0.3;
 /// The core allows h = ½ t tolerance^¼/(1 + max |u|)³. The powers are the order and the scaling
 /// of the equation, and the factor is fitted.
 const CORE_STEP_SHARE: f64 = 0.5;
+
+/// An outline's wave of wavenumber ξ is driven at the rate ⟨k²⟩ξ, and steps get this share of that
+/// wrong, times (ξ³h)⁴. Fitted.
+const WAVE_ERROR_SHARE: f64 = 1e-3;
+
+/// The model's step is sought down to this share of the longest, to within the second share.
+const SHORTEST_SOUGHT: f64 = 1e-9;
+const STEP_PRECISION: f64 = 0.05;
 
 #[derive(Clone, Copy)]
 pub struct CostEstimate {
@@ -104,16 +113,41 @@ impl CostEstimate {
         let span = stepping.times.span();
         let step = match stepping.control {
             StepControl::Fixed(dt) => dt,
-            StepControl::Tolerance(_) => {
-                let limits = Problem::Outline.step_limits(&start.angle, 0.0, stepping, false);
-                limits.longest / limits::LONGEST_TURN
-            }
+            StepControl::Tolerance(_) => outline_step(start, stepping),
         };
         let mut cost = Self::before_any_step(start.grid.n);
         cost.add_steps(span / step.max(f64::MIN_POSITIVE), start.angle.n as f64);
         cost.seconds *= OUTLINE_OVERHEAD;
         cost
     }
+}
+
+/// The step that an outline's run will take, from the spectrum at its start.
+fn outline_step(start: &InitialState, stepping: &Stepping) -> f64 {
+    let angle = &start.angle;
+    let limits = start.problem.step_limits(angle, 0.0, stepping, false);
+    let largest_k = angle.max_curvature();
+    let mean_square_k = angle.rms_curvature().powi(2);
+    // A wave's phase is lost once it has had this rate of error for a whole run.
+    let largest_rate = match limits.budgeted {
+        Accumulation::Additive => f64::INFINITY,
+        Accumulation::ByMode { span, .. } => 1.0 / span,
+    };
+    let error_rate = |h: f64| {
+        let of_wave = |(m, amplitude): (usize, f64)| {
+            let xi = angle.wavenumber(m);
+            let rate = WAVE_ERROR_SHARE * mean_square_k * xi * (xi.powi(3) * h).powi(ORDER);
+            amplitude / largest_k * rate.min(largest_rate)
+        };
+        angle.amplitudes().enumerate().map(of_wave).sum::<f64>()
+    };
+    let excess = |log_share: f64| {
+        let rate = error_rate(limits.longest * log_share.exp());
+        (rate / limits.error_rate + f64::MIN_POSITIVE).ln()
+    };
+    // With no root, even the longest step keeps within the rate.
+    let log_share = roots::bracketed(excess, SHORTEST_SOUGHT.ln(), 0.0, STEP_PRECISION);
+    limits.longest * log_share.unwrap_or(0.0).exp()
 }
 
 /// The step that a corner's run will take near time t.

@@ -5,12 +5,14 @@
 //! marked as fitted was set so that the tolerance rows of `cornerflow verify --full` hold.
 
 use super::kernel::Stepper;
+use super::stepping::StepControl;
+use super::trial::Accumulation;
 use crate::flow::corner::CornerScales;
 use crate::flow::fourier::Angle;
 
 /// The most that a free wave may turn in a step, ξ³h. Past it, both runs of a trial lose the
 /// wave's nonlinear phase alike, and the trial sees no error. Fitted.
-pub const LONGEST_TURN: f64 = 4.0;
+const LONGEST_TURN: f64 = 4.0;
 
 /// The third harmonic resonates with the steps once 24ξ³h reaches 2π, at ξ³h = 0.26. Steps stay
 /// below that for every wave above the second number.
@@ -46,10 +48,33 @@ const TAIL_SHARE: f64 = 0.3;
 /// Rounding alone makes tails of 1e-13, so no grid is refined for a tail below this.
 const LEAST_TAIL_LEVEL: f64 = 3e-13;
 
+/// How an outline's steps keep to the tolerance.
+#[derive(Clone, Copy, PartialEq)]
+pub enum OutlineBudget {
+    /// As if every error shifted the frequencies. A long run then ends far within its tolerance.
+    WorstCase,
+    /// By the error that is expected.
+    Expected,
+}
+
+impl OutlineBudget {
+    /// A tolerance looser than the default asks for speed. The others keep the bits of version 0.1.
+    pub fn for_control(control: StepControl) -> Self {
+        if control.tolerance() > StepControl::DEFAULT.tolerance() {
+            Self::Expected
+        } else {
+            Self::WorstCase
+        }
+    }
+}
+
 /// What the next steps may do.
 pub struct StepLimits {
     /// The error allowed in a unit of time.
     pub error_rate: f64,
+    /// How errors are counted against that rate, and how for the run's estimate of its error.
+    pub budgeted: Accumulation,
+    pub expected: Accumulation,
     pub longest: f64,
     /// The step must be chosen again after this time, or after this many steps.
     pub review_time: f64,
@@ -67,6 +92,8 @@ impl StepLimits {
             .min(time_scale / CORNER_STEPS_PER_FOLD);
         Self {
             error_rate: 0.5 * tolerance / (scales.sensitivity() * time_scale.sqrt()),
+            budgeted: Accumulation::Additive,
+            expected: Accumulation::Additive,
             longest,
             review_time: CORNER_REVIEW_SHARE * time_scale,
             review_steps: CORNER_REVIEW_STEPS,
@@ -75,10 +102,17 @@ impl StepLimits {
 
     /// An outline spends its budget evenly in t. An error shifts the frequencies, which are about
     /// k³, and so it grows with time.
-    pub fn for_outline(angle: &Angle, span: f64, tolerance: f64) -> Self {
+    pub fn for_outline(angle: &Angle, span: f64, tolerance: f64, budget: OutlineBudget) -> Self {
         let growth = 1.0 + span * angle.max_curvature() * angle.rms_curvature().powi(2);
+        let expected = Accumulation::ByMode { span, growth };
+        let (error_rate, budgeted) = match budget {
+            OutlineBudget::WorstCase => (tolerance / (span * growth), Accumulation::Additive),
+            OutlineBudget::Expected => (tolerance / span, expected),
+        };
         Self {
-            error_rate: tolerance / (span * growth),
+            error_rate,
+            budgeted,
+            expected,
             longest: following_step(angle, tolerance).min(span / LEAST_OUTLINE_STEPS),
             review_time: span / OUTLINE_REVIEWS,
             review_steps: OUTLINE_REVIEW_STEPS,

@@ -17,6 +17,7 @@ mod saved;
 mod start;
 mod state;
 mod stepping;
+mod trial;
 mod window;
 
 pub use cost::CostEstimate;

@@ -1,7 +1,7 @@
 //! What the steps need to know of the curve that they move. All that differs between a corner and
 //! an outline is here.
 
-use super::limits::{self, StepLimits};
+use super::limits::{self, OutlineBudget, StepLimits};
 use super::stepping::Stepping;
 use crate::flow::OutputTimes;
 use crate::flow::corner::CornerScales;
@@ -48,14 +48,14 @@ pub struct CornerProblem {
 #[derive(Clone, Copy)]
 pub enum Problem {
     Corner(CornerProblem),
-    Outline,
+    Outline(OutlineBudget),
 }
 
 impl Problem {
     pub fn corner(&self) -> Option<&CornerProblem> {
         match self {
             Self::Corner(corner) => Some(corner),
-            Self::Outline => None,
+            Self::Outline(_) => None,
         }
     }
 
@@ -102,8 +102,12 @@ impl Problem {
     ) -> StepLimits {
         let tolerance = stepping.control.tolerance();
         let stable = limits::stable_step(angle);
-        let Self::Corner(corner) = self else {
-            return StepLimits::for_outline(angle, stepping.times.span(), tolerance).capped(stable);
+        let corner = match self {
+            Self::Corner(corner) => corner,
+            Self::Outline(budget) => {
+                let span = stepping.times.span();
+                return StepLimits::for_outline(angle, span, tolerance, *budget).capped(stable);
+            }
         };
         let mut step_limits =
             StepLimits::for_corner(&corner.scales, t, tolerance, stepping.stepper);
@@ -120,7 +124,7 @@ impl Problem {
     pub fn longest_fixed_step(&self, angle: &Angle) -> f64 {
         match self {
             Self::Corner(corner) => limits::turning_step(corner.scales.wavenumber()),
-            Self::Outline => limits::following_step(angle, FOLLOWED_LEVEL),
+            Self::Outline(_) => limits::following_step(angle, FOLLOWED_LEVEL),
         }
     }
 

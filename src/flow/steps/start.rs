@@ -2,7 +2,7 @@
 
 use num_complex::Complex64;
 
-use super::limits;
+use super::limits::{self, OutlineBudget};
 use super::problem::{CornerProblem, Ends, Placement, Problem};
 use super::stepping::StepControl;
 use crate::flow::corner::{Corner, Datum, DiscretisedCorner, Resolution};
@@ -140,9 +140,10 @@ impl InitialState {
         control: StepControl,
     ) -> Result<Self, Error> {
         let grid = outline_grid(shape, n, control)?;
+        let problem = Problem::Outline(OutlineBudget::for_control(control));
         let (working_grid, working_n) = match (n, control) {
             (None, StepControl::Tolerance(tolerance)) => {
-                let level = OUTLINE_TAIL_HEADROOM * Problem::Outline.tail_level(tolerance);
+                let level = OUTLINE_TAIL_HEADROOM * problem.tail_level(tolerance);
                 let turns = 1 + shape.turning_number().abs();
                 let fewest = fast_size(POINTS_PER_TURN * turns as f64);
                 (
@@ -153,7 +154,7 @@ impl InitialState {
             _ => (WorkingGrid::Fixed, grid.n),
         };
         Ok(Self {
-            problem: Problem::Outline,
+            problem,
             angle: shape.angle.resized(working_n),
             origin: shape.origin,
             working_grid,
@@ -171,7 +172,7 @@ fn outline_grid(shape: &Shape, n: Option<usize>, control: StepControl) -> Result
     let least = 2 * (shape.angle.highest_mode(level) + 1 + turns);
     let n = match n {
         Some(n) if n < least => {
-            let enough = shape.angle.size_for(Problem::Outline.tail_level(tolerance));
+            let enough = shape.angle.size_for(limits::tail_level(tolerance, 1.0));
             let message =
                 format!("n = {n} cannot hold this curve; use `n` of {enough}, or leave it out");
             return Err(Error::new("n", message));

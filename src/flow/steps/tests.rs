@@ -2,6 +2,7 @@ use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex64;
 
+use super::limits::OutlineBudget;
 use super::problem::Problem;
 use super::start::WorkingGrid;
 use super::*;
@@ -83,7 +84,7 @@ fn the_figure_eight_slides_along_itself() {
             .collect()
     };
     let start = InitialState {
-        problem: Problem::Outline,
+        problem: Problem::Outline(OutlineBudget::WorstCase),
         angle: Angle::from_values(at(0.0)[..96].to_vec(), 0, grid.length(), 0.0),
         origin: Complex64::ZERO,
         working_grid: WorkingGrid::Fixed,

@@ -13,6 +13,7 @@ use crate::flow::fourier::Grid;
 use crate::flow::steps::controller::StepController;
 use crate::flow::steps::diagnostics::{Diagnostics, Monitor, OriginTracker, Series};
 use crate::flow::steps::kernel::{SavedModes, Stepper};
+use crate::flow::steps::limits::OutlineBudget;
 use crate::flow::steps::motion::Motion;
 use crate::flow::steps::problem::{CornerProblem, Ends, Placement, Problem};
 use crate::flow::steps::start::WorkingGrid;
@@ -119,6 +120,10 @@ pub fn store_corner(corner: &CornerProblem) -> StoredCorner {
 pub fn additions(state: &RunState) -> StoredAdditions {
     StoredAdditions {
         corner: state.problem.corner().map(store_corner),
+        budgets_the_expected_error: matches!(
+            state.problem,
+            Problem::Outline(OutlineBudget::Expected)
+        ),
         error_constant: state.controller.error_constant,
         stepping_error: state.diagnostics.stepping_error,
         error_estimate: state.diagnostics.series.error_estimate.clone(),
@@ -129,7 +134,7 @@ pub fn additions(state: &RunState) -> StoredAdditions {
 /// None if the two parts disagree on whether the curve is a corner.
 pub fn restore(run: StoredRun, additions: StoredAdditions) -> Option<(RunState, SavedModes)> {
     let state = RunState {
-        problem: restore_problem(&run, additions.corner.as_ref())?,
+        problem: restore_problem(&run, &additions)?,
         stepping: Stepping {
             times: OutputTimes::listed(&run.snapshot_times),
             control: match run.control {
@@ -189,10 +194,15 @@ pub fn restore(run: StoredRun, additions: StoredAdditions) -> Option<(RunState, 
     ))
 }
 
-fn restore_problem(run: &StoredRun, corner: Option<&StoredCorner>) -> Option<Problem> {
-    let (scales, corner) = match (&run.scales, corner) {
+fn restore_problem(run: &StoredRun, additions: &StoredAdditions) -> Option<Problem> {
+    let budget = if additions.budgets_the_expected_error {
+        OutlineBudget::Expected
+    } else {
+        OutlineBudget::WorstCase
+    };
+    let (scales, corner) = match (&run.scales, &additions.corner) {
         (Some(scales), Some(corner)) => (scales, corner),
-        (None, None) => return Some(Problem::Outline),
+        (None, None) => return Some(Problem::Outline(budget)),
         _ => return None,
     };
     let ends = if run.motion.is_some() {

@@ -8,6 +8,7 @@ pub const MARK: [u8; 2] = [0, 2];
 #[derive(Serialize, Deserialize)]
 pub struct StoredAdditions {
     pub corner: Option<StoredCorner>,
+    pub budgets_the_expected_error: bool,
     pub error_constant: f64,
     pub stepping_error: f64,
     pub error_estimate: Vec<f64>,

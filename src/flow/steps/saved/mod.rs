@@ -45,6 +45,7 @@ fn migrate(run: &StoredRun, corner: Option<&CornerSteps>) -> StoredAdditions {
     let times = run.diagnostics.t.len();
     StoredAdditions {
         corner: corner.map(|corner| conversion::store_corner(&corner.problem(f64::NAN))),
+        budgets_the_expected_error: false,
         error_constant: 0.0,
         stepping_error: error,
         error_estimate: vec![error; times],
