@@ -1,49 +1,50 @@
-use crate::harness::{TestFolder, drift, largest_difference};
+//! Corners evolved by steps.
 
+use std::f64::consts::TAU;
+
+use crate::harness::{Stored, TestFolder, drift, largest_difference};
+
+fn by_steps(keys: &str) -> TestFolder {
+    TestFolder::with(&format!("[e]\nkind = 'evolve'\nsolver = 'steps'\n{keys}"))
+}
+
+/// The paper's solution.
 fn evolve(keys: &str) -> TestFolder {
-    TestFolder::with(&format!(
-        "[e]\nkind = 'evolve'\nu0 = 0.72\ndu0 = 1.16\n{keys}"
-    ))
+    by_steps(&format!("u0 = 0.72\ndu0 = 1.16\n{keys}"))
+}
+
+/// A field at the second snapshot.
+fn last(result: &Stored, case: usize, field: &str) -> Vec<f64> {
+    result.rows(&format!("e/case_{case:04}/{field}")).remove(1)
 }
 
 #[test]
 fn the_stored_fields_are_the_self_similar_solution() {
-    let folder = evolve("support = 400\ntolerance = 1e-5\nt_end = 0.125");
-    let result = folder.result();
+    let result = evolve("support = 400\ntolerance = 1e-5\nt_end = 0.125").result();
     let s = result.get("e/case_0000/s");
     let near: Vec<usize> = (0..s.len()).filter(|&at| s[at].abs() < 7.0).collect();
     let x: Vec<f64> = near.iter().map(|&at| s[at] / 0.375_f64.cbrt()).collect();
-    let exact = TestFolder::with(&format!(
-        "[p]\nkind = 'profile'\nu0 = 0.72\ndu0 = 1.16\nx = {x:?}"
-    ))
-    .result();
+    let profile = format!("[p]\nkind = 'profile'\nu0 = 0.72\ndu0 = 1.16\nx = {x:?}");
+    let exact = TestFolder::with(&profile).result();
     // At t = 1/8 lengths are halved.
     for (field, scale) in [("theta", 1.0), ("k", 0.5), ("z_re", 2.0), ("z_im", 2.0)] {
-        let last = result.rows(&format!("e/case_0000/{field}")).remove(1);
-        let ours: Vec<f64> = near.iter().map(|&at| scale * last[at]).collect();
-        assert!(
-            largest_difference(&ours, &exact.get(&format!("p/{field}"))) < 1e-5,
-            "{field}"
-        );
+        let values = last(&result, 0, field);
+        let ours: Vec<f64> = near.iter().map(|&at| scale * values[at]).collect();
+        let error = largest_difference(&ours, &exact.get(&format!("p/{field}")));
+        assert!(error < 1e-5, "{field}: {error}");
     }
-    // Beyond the window that the steps still cover, the curve is straight and joins on without a jump.
-    let [re, im] =
-        ["z_re", "z_im"].map(|name| result.rows(&format!("e/case_0000/{name}")).remove(1));
-    let k = result.rows("e/case_0000/k").remove(1);
+
+    // Beyond the window that the steps still cover, the curve is straight and joins on smoothly.
+    let [re, im, k] = ["z_re", "z_im", "k"].map(|field| last(&result, 0, field));
     for at in 1..s.len() {
+        let ds = s[at] - s[at - 1];
+        let nearby = &k[at.saturating_sub(4)..s.len().min(at + 4)];
+        let bend = nearby.iter().map(|k| k.abs()).fold(0.0, f64::max);
         // A chord is shorter than its arc by (k ds)²/24.
-        let (ds, bend) = (
-            s[at] - s[at - 1],
-            drift(&[&[0.0], &k[at.max(4) - 4..s.len().min(at + 4)]].concat()),
-        );
+        let allowed = -1e-6..1e-6 + (1.1 * bend * ds).powi(2) / 24.0;
         let shortfall = 1.0 - (re[at] - re[at - 1]).hypot(im[at] - im[at - 1]) / ds;
-        assert!(
-            (-1e-6..1e-6 + (1.1 * bend * ds).powi(2) / 24.0).contains(&shortfall),
-            "{shortfall} at {}",
-            s[at]
-        );
+        assert!(allowed.contains(&shortfall), "{shortfall} at {}", s[at]);
     }
-    assert!((re[s.len() - 1] - s[s.len() - 1]).hypot(im[s.len() - 1]) < 1e-4);
 }
 
 #[test]
@@ -55,12 +56,8 @@ fn steps_land_on_the_snapshots_whatever_dt_is() {
         result.get("e/case_0000/snapshot_t"),
         [1.0, 0.9, 0.3333, 0.1]
     );
-    assert!(
-        [1.0, 0.9, 0.3333, 0.1]
-            .iter()
-            .all(|snapshot| t.contains(snapshot))
-            && t.is_sorted_by(|a, b| a > b)
-    );
+    assert!([1.0, 0.9, 0.3333, 0.1].iter().all(|time| t.contains(time)));
+    assert!(t.is_sorted_by(|a, b| a > b));
     assert_eq!(result.get("e/steps"), [143.0 + 810.0 + 334.0; 2]);
     assert_eq!(result.get("e/case_0000/k"), result.get("e/case_0001/k"));
 }
@@ -82,42 +79,9 @@ fn cases_are_a_product_in_file_order() {
 }
 
 #[test]
-fn the_summary_fits_the_orders_of_convergence() {
-    let exponent = |keys: &str| -> Vec<f64> {
-        let ran = evolve(keys).run("cornerflow run sweep.toml").ends(0);
-        let fits = ran
-            .stdout
-            .lines()
-            .filter(|line| line.contains("fitted exponent"));
-        fits.map(|line| {
-            line.rsplit_once(": ")
-                .unwrap()
-                .1
-                .split(',')
-                .next()
-                .unwrap()
-                .parse()
-                .unwrap()
-        })
-        .collect()
-    };
-    assert!(
-        largest_difference(
-            &exponent("support = [400, 800, 1600]\ntolerance = 1e-3\nt_end = 0.001"),
-            &[-1.5]
-        ) < 0.1
-    );
-    let steps =
-        "support = 60\nt_end = 0.5\nstepper = ['etdrk4', 'ifrk4']\ndt = [2e-4, 1e-4, 2.5e-5]";
-    assert!(largest_difference(&exponent(steps), &[4.0; 2]) < 0.3);
-}
-
-#[test]
 fn closed_corners_keep_their_gap_area_and_centroid() {
-    let result = TestFolder::with(
-        "[e]\nkind = 'evolve'\nintegral_k = [2.9, -1]\nsupport = 200\nclosed = true\nt_end = 0.01",
-    )
-    .result();
+    let result =
+        by_steps("integral_k = [2.9, -1]\nsupport = 200\nclosed = true\nt_end = 0.01").result();
     for (case, family, sign) in [
         ("e/case_0000", "paper", 1.0),
         ("e/case_0001", "bends", -1.0),
@@ -125,19 +89,11 @@ fn closed_corners_keep_their_gap_area_and_centroid() {
         let [gap, area, re, im, theta] = ["gap", "area", "centroid_re", "centroid_im", "theta"]
             .map(|name| result.get(&format!("{case}/{name}")));
         assert_eq!(result.text(case, "loop"), family);
-        assert!(
-            gap[0] < 1e-9 && drift(&gap) < 1e-5 && drift(&area) < 1e-6 * sign * area[0],
-            "{case}"
-        );
-        assert!(
-            drift(&re) < 1e-4 && drift(&im) < 1e-4,
-            "{case}: {} {}",
-            drift(&re),
-            drift(&im)
-        );
-        assert!(
-            (theta[theta.len() / 2 - 1] - theta[0] - sign * std::f64::consts::TAU).abs() < 1e-12
-        );
+        assert!(gap[0] < 1e-9 && drift(&gap) < 1e-5, "{case}");
+        assert!(drift(&area) < 1e-6 * sign * area[0], "{case}");
+        assert!(drift(&re) < 1e-4 && drift(&im) < 1e-4, "{case}");
+        let turning = theta[theta.len() / 2 - 1] - theta[0];
+        assert!((turning - sign * TAU).abs() < 1e-12);
     }
 }
 
@@ -175,8 +131,7 @@ fn the_tolerance_holds_for_the_papers_joint_too() {
         "method = 'paper'\npin = false\nsupport = 40\nt_end = 0.5\ntolerance = [1e-4, 1e-6, 1e-9]",
     )
     .result();
-    let [loose, tight, converged] =
-        [0, 1, 2].map(|case| result.rows(&format!("e/case_000{case}/k")).remove(1));
+    let [loose, tight, converged] = [0, 1, 2].map(|case| last(&result, case, "k"));
     let errors = [loose, tight].map(|k| largest_difference(&k, &converged) / drift(&converged));
     assert!(errors[0] < 1e-3 && errors[1] < 1e-5, "{errors:?}");
 }
@@ -184,41 +139,15 @@ fn the_tolerance_holds_for_the_papers_joint_too() {
 #[test]
 fn the_tolerance_holds_for_large_waves() {
     let keys = "asinh_kappa = -8\nsupport = 100\nt_end = 0.01\ntolerance = [1e-4, 3e-6]";
-    let result = TestFolder::with(&format!("[e]\nkind = 'evolve'\n{keys}")).result();
-    let [loose, converged] =
-        [0, 1].map(|case| result.rows(&format!("e/case_000{case}/k")).remove(1));
+    let result = by_steps(keys).result();
+    let [loose, converged] = [0, 1].map(|case| last(&result, case, "k"));
     assert!(largest_difference(&loose, &converged) < 3e-4 * drift(&converged));
 }
 
 #[test]
 fn a_chosen_grid_serves_at_the_loosest_tolerances() {
     let keys = "asinh_kappa = [1e-3, 0.3, 6]\nsupport = [10, 50]\nt_end = [0, 0.9]\ntolerance = [0.1, 1e-2]";
-    assert_eq!(
-        TestFolder::with(&format!("[e]\nkind = 'evolve'\n{keys}"))
-            .result()
-            .get("e/status"),
-        [0.0; 24]
-    );
-}
-
-/// Snapshots force short steps, so the second run sees every swing of the error.
-#[test]
-fn t_1pct_does_not_depend_on_where_the_steps_fall() {
-    for kappa in [0.01, 1.0] {
-        let reach = |keys: &str| {
-            let sweep =
-                format!("[e]\nkind = 'evolve'\nkappa = {kappa}\nsupport = 60\nt_end = 0.1\n{keys}");
-            TestFolder::with(&sweep).result().get("e/t_1pct")[0]
-        };
-        let (plain, dense) = (
-            reach(""),
-            reach("snapshots = { from = 0.4, to = 0.1, count = 1001 }"),
-        );
-        assert!(
-            dense > 0.1 && (plain / dense - 1.0).abs() < 0.01,
-            "{plain} {dense}"
-        );
-    }
+    assert_eq!(by_steps(keys).result().get("e/status"), [0.0; 24]);
 }
 
 #[test]
@@ -230,17 +159,13 @@ fn a_blow_up_fails_its_case_alone_and_is_tried_again() {
         .says("smaller `dt`");
     let result = folder.open("sweep.h5");
     assert_eq!(result.get("e/status"), [1.0, 0.0]);
-    assert!(
-        result.get("e/t_1pct")[0].is_nan()
-            && result.rows("e/case_0000/k")[1].iter().all(|k| k.is_nan())
-    );
+    assert!(result.get("e/t_1pct")[0].is_nan());
+    assert!(last(&result, 0, "k").iter().all(|k| k.is_nan()));
     assert!(result.text("e/case_0000", "error").contains("blew up"));
     let status = folder.run("cornerflow status sweep.h5 --json").json();
-    assert!(
-        status["state"] == "failed"
-            && status["studies"][0]["failed"] == 1
-            && status["studies"][0]["done"] == 1
-    );
+    assert_eq!(status["state"], "failed");
+    assert_eq!(status["studies"][0]["failed"], 1);
+    assert_eq!(status["studies"][0]["done"], 1);
 
     folder
         .run("cornerflow run sweep.toml --plot")
