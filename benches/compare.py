@@ -22,7 +22,7 @@ from numpy.typing import NDArray
 
 ROUNDS = int(os.environ.get("ROUNDS", "5"))
 RIVAL_STEP = Path(__file__).resolve().with_name("ifrk4_fftw.c")
-SOLUTION = "kind = 'evolve'\nu0 = 0.72\ndu0 = 1.16\n"
+SOLUTION = "kind = 'evolve'\nsolver = 'steps'\nu0 = 0.72\ndu0 = 1.16\n"
 Timed = Callable[[], float]
 
 

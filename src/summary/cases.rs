@@ -11,6 +11,9 @@ use crate::schema::evolution::{
 
 pub const MOST_ROWS: usize = 40;
 
+/// Six for each of 16 sets of cases.
+const MOST_EXPONENTS: usize = 96;
+
 /// The columns that are shown, with their significant digits.
 const SHOWN: [(Dataset, usize); 7] = [
     (N, 12),
@@ -140,7 +143,12 @@ fn exponents(table: &CaseTable) -> Result<Vec<String>> {
         };
         lines.extend(exponent(&what, &trend));
     }
-    lines.truncate(MOST_ROWS);
+    if lines.len() > MOST_EXPONENTS {
+        let more = lines.split_off(MOST_EXPONENTS).len();
+        lines.push(format!(
+            "  … and {more} more, which `cornerflow plot` draws"
+        ));
+    }
     if !lines.is_empty() && has_a_spectral_join(table)? {
         lines.push("  The spectral join has the exponent −3/2 by construction, so it only calibrates the fit.".into());
     }

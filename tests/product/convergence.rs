@@ -1,5 +1,7 @@
 //! How a cut solution is compared with the self-similar one, by either solver.
 
+use std::f64::consts::PI;
+
 use crate::harness::{Stored, TestFolder, largest_difference};
 
 const PAPERS: &str = "kind = 'evolve'\nu0 = 0.72\ndu0 = 1.16\n";
@@ -28,24 +30,20 @@ fn fitted(summary: &str, what: &str) -> [f64; 2] {
 
 /// The references are from an independent program in numpy, for ξc³t = 50, 30 and 10.
 #[test]
-fn the_spectral_joins_core_error_is_known_on_both_sides_of_the_corner() {
+fn the_spectral_joins_core_error_is_the_known_one() {
     let support: f64 = 200.0;
     let cutoff = support.sqrt() / (1.7 * 3.0_f64.cbrt());
     let times = [50.0, 30.0, 10.0].map(|scaled| scaled / cutoff.powi(3));
-    let mirrored = times.map(|t| -t);
-    let snapshots = [times, [0.0; 3], mirrored].concat();
-    let keys = format!(
-        "{BOTH_SOLVERS}join = 'spectral'\nsupport = {support}\nt_end = -0.3\n\
-         snapshots = {snapshots:?}"
-    );
+    let keys =
+        format!("{BOTH_SOLVERS}join = 'spectral'\nsupport = {support}\nsnapshots = {times:?}");
     let result = evolve(&keys).result();
     for case in ["e/case_0000", "e/case_0001"] {
         for (t, expected) in times.into_iter().zip([2.9e-5, 4.6e-3, 0.42]) {
-            for t in [t, -t] {
-                let error = at_time(&result, case, "core_error", t);
-                let ratio = error / expected;
-                assert!((ratio - 1.0).abs() < 0.05, "{case} at {t}: {error}");
-            }
+            let error = at_time(&result, case, "core_error", t);
+            assert!(
+                (error / expected - 1.0).abs() < 0.05,
+                "{case} at {t}: {error}"
+            );
         }
         assert!(at_time(&result, case, "core_error", 0.0).is_nan());
     }
@@ -66,7 +64,8 @@ fn the_core_error_is_that_of_the_stored_core_against_a_profile_study() {
         let last = result.rows(&format!("{case}/u_core")).remove(1);
         let error = largest_difference(&last, &exact) / largest;
         assert!(error > 0.01);
-        assert!((error - at_time(&result, case, "core_error", 0.05)).abs() < 1e-9);
+        // Scattering finds the series and the snapshot separately, each to the tolerance.
+        assert!((error - at_time(&result, case, "core_error", 0.05)).abs() < 1e-6);
     }
 }
 
@@ -183,4 +182,46 @@ fn an_open_curves_far_ends_stay_in_place_unless_the_method_is_the_papers() {
         }
     }
     assert_eq!(origin("paper/case_0000"), [0.0; 2]);
+}
+
+/// Past the corner the core is the mirror image, slid along itself by 2d²/ξc. That is the slope
+/// at ξ = 0 of 2 arg A, for |A|² = 1/(1 + κ²) below a sharp cut-off.
+#[test]
+fn the_corner_comes_out_as_its_mirror_image_slid_along_the_curve() {
+    let keys = format!("{BOTH_SOLVERS}join = 'spectral'\nsupport = 200\nt_end = -1\nwindow = 5");
+    let result = evolve(&format!("{keys}\ntolerance = 1e-5")).result();
+    for case in ["e/case_0000", "e/case_0001"] {
+        let x = result.get(&format!("{case}/x"));
+        let exact = result.get(&format!("{case}/u_exact"));
+        let profile = result.rows(&format!("{case}/u_core")).remove(1);
+        // The x at which a profile last rises through half of the exact peak, going left.
+        let half = 0.5 * exact.iter().copied().fold(0.0, f64::max);
+        let flank = |u: &[f64]| {
+            let at = u.iter().rposition(|&u| u > half).unwrap();
+            x[at] + (x[at + 1] - x[at]) * (u[at] - half) / (u[at] - u[at + 1])
+        };
+        let slide = 3.0_f64.cbrt() * (flank(&exact) - flank(&profile));
+        let amplitude_squared = result.number(case, "kappa").powi(2).ln_1p() / PI;
+        let derived = 2.0 * amplitude_squared / result.number(case, "cutoff");
+        assert!((slide / derived - 1.0).abs() < 0.03, "{slide} {derived}");
+    }
+    let [by_steps, scattered] =
+        ["e/case_0000", "e/case_0001"].map(|case| at_time(&result, case, "core_error", -1.0));
+    assert!((by_steps - scattered).abs() < 1e-4);
+}
+
+/// The README's comparison: k(0, t) at support 400, with the paper's grid and step for its joint.
+#[test]
+fn at_one_support_the_papers_joint_lasts_longer_and_the_taper_starts_better() {
+    let keys = format!("{PAPERS}support = 400\nt_end = 0.01\nwindow = 5\nsnapshots = [0.1]\n");
+    let grid = "method = 'paper'\nn = 16384\ns_a = -872.27";
+    let result = TestFolder::with(&format!("[taper]\n{keys}[joint]\n{keys}{grid}")).result();
+    let worst = |study: &str| {
+        let k0 = result.get(&format!("{study}/case_0000/k0"));
+        let exact = result.get(&format!("{study}/case_0000/k0_exact"));
+        let errors = k0.iter().zip(exact).map(|(k0, exact)| k0 / exact - 1.0);
+        errors.map(f64::abs).fold(0.0, f64::max)
+    };
+    assert!((worst("joint") - 0.110).abs() < 1e-3, "{}", worst("joint"));
+    assert!((worst("taper") - 0.137).abs() < 1e-3, "{}", worst("taper"));
 }

@@ -34,6 +34,9 @@ const BAND_SHARE: f64 = 0.8;
 const WAVE_TURN: f64 = 7.0;
 const WAVE_TURN_POWER: f64 = 0.3;
 
+/// No k(0, t) stays within 1% of exact once ξ³t is below about this. Fitted.
+const LAST_WATCHED_TURN: f64 = 5.0;
+
 /// The core allows h = ½ t tolerance^¼/(1 + max |u|)³. The powers are the order and the scaling
 /// of the equation, and the factor is fitted.
 const CORE_STEP_SHARE: f64 = 0.5;
@@ -161,6 +164,12 @@ fn corner_step(corner: &CornerSteps, stepping: &Stepping, t: f64) -> f64 {
     if !corner.discretised.corner.join.is_smooth() {
         // A joint fills the grid's whole band.
         step_limits = step_limits.capped(limits::turning_step(corner.discretised.usable_band()));
+    }
+    if t * scales.wavenumber().powi(3) > LAST_WATCHED_TURN {
+        // Only the run finds out if k(0, t) is within 1% of exact, so take the mean of both bounds.
+        let watching = limits::watching_step(scales, t);
+        let mean = (watching * step_limits.longest).sqrt();
+        step_limits = step_limits.capped(mean);
     }
     let for_the_waves = WAVE_TURN * tolerance.powf(WAVE_TURN_POWER) / scales.wavenumber().powi(3);
     let core_time = scales.time_scale(t) / (1.0 + scales.largest_u).powi(3);
