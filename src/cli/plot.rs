@@ -83,7 +83,7 @@ pub fn plot(options: &Options) -> Result<()> {
         with_movies: options.movie,
         groups: options.only.clone(),
         names: options.figure.clone(),
-        unfinished: None,
+        warnings: Vec::new(),
     };
     draw_into(&options.file, options.output.as_deref(), request)
 }
@@ -103,7 +103,11 @@ fn draw_into(result: &Path, folder: Option<&Path>, mut request: PlotRequest) -> 
     let folder = folder.unwrap_or(beside.as_ref());
     let title = result.file_name().unwrap_or_default().to_string_lossy();
     let file = engine::open_result(result, None)?;
-    request.unfinished = engine::how_unfinished(&file).map(|how| format!("The run {how}."));
+    let unfinished = engine::how_unfinished(&file).map(|how| format!("The run {how}."));
+    let outdated = engine::how_outdated(&file).map(|how| format!("The result {how}."));
+    request
+        .warnings
+        .extend(unfinished.into_iter().chain(outdated));
     let drawn = plot::draw(&file, &title, folder, &request)?;
     report(&drawn, &request, folder)
 }

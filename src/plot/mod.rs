@@ -22,7 +22,6 @@ use std::path::Path;
 
 use crate::command_error::{CommandError, Result, suggestion};
 use crate::store::{Group, ResultFile};
-use figure::Figure;
 pub use folder::Drawn;
 use folder::{FigureFolder, full_name};
 pub use formats::Format;
@@ -39,8 +38,8 @@ pub struct PlotRequest {
     pub groups: Vec<String>,
     /// The names of the figures to draw. None means all.
     pub names: Vec<String>,
-    /// For a run that is not finished, a sentence that says how far it has got.
-    pub unfinished: Option<String>,
+    /// Sentences about the whole result, for the top of the gallery.
+    pub warnings: Vec<String>,
 }
 
 /// A section, and the name of the study that its files are named after.
@@ -52,16 +51,9 @@ pub fn draw(file: &ResultFile, title: &str, folder: &Path, request: &PlotRequest
     let mut sections = sections(&studies, request)?;
     keep_named(&mut sections, &request.names)?;
     let mut folder = FigureFolder::start(folder, title, request.format, request.view)?;
-    if let Some(progress) = &request.unfinished {
-        folder.gallery.warning(progress);
+    for warning in &request.warnings {
+        folder.gallery.warning(warning);
     }
-    let marked = |figure: Figure| match request.unfinished {
-        Some(_) => Figure {
-            title: format!("{} (unfinished run)", figure.title),
-            ..figure
-        },
-        None => figure,
-    };
     for (study, section) in sections {
         folder.gallery.heading(&section.heading);
         for warning in &section.warnings {
@@ -71,10 +63,9 @@ pub fn draw(file: &ResultFile, title: &str, folder: &Path, request: &PlotRequest
             folder.gallery.note(note);
         }
         for figure in section.figures {
-            folder.add_figure(study, &marked(figure))?;
+            folder.add_figure(study, &figure)?;
         }
-        for mut movie in section.movies {
-            movie.backdrop = marked(movie.backdrop);
+        for movie in section.movies {
             folder.add_movie(study, &movie)?;
         }
     }

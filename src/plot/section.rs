@@ -1,12 +1,14 @@
 //! One study's part of the gallery: its figures, its movies, and what must be said beside them.
 
 use super::charts::cases::{self, MOST_MOVIES, MOST_SINGLED_OUT};
+use super::charts::sampling::spread;
 use super::figure::{Figure, Movie};
 use super::solutions::{self, Member, basin, curve, profile};
 use super::{evolutions, patch};
 use crate::command_error::Result;
 use crate::findings::CaseTable;
-use crate::schema::{Kind, evolution, run};
+use crate::schema::evolution::{attribute, status};
+use crate::schema::{Kind, run};
 use crate::store::Group;
 use crate::work::case_group;
 
@@ -28,6 +30,33 @@ pub struct Wanted<'a> {
     pub with_movies: bool,
 }
 
+/// How a kind of study with a table of cases is drawn.
+struct Drawing {
+    figures: fn(&CaseTable) -> Result<Vec<Figure>>,
+    movies: fn(&CaseTable) -> Result<Vec<Movie>>,
+    /// The figures of a case that has only some of its snapshots, and no series.
+    so_far: fn(&Group) -> Result<Vec<Figure>>,
+}
+
+const CORNERS: Drawing = Drawing {
+    figures: evolutions::corner_figures,
+    movies: evolutions::corner_movies,
+    so_far: evolutions::one_corner,
+};
+
+const SHAPES: Drawing = Drawing {
+    figures: evolutions::shape_figures,
+    movies: evolutions::shape_movies,
+    so_far: evolutions::one_shape,
+};
+
+const PATCHES: Drawing = Drawing {
+    figures: patch::figures,
+    movies: patch::movies,
+    // A patch writes its snapshots only when it ends.
+    so_far: |_| Ok(Vec::new()),
+};
+
 impl Section {
     pub fn of(wanted: Wanted) -> Result<Self> {
         let study = wanted.study;
@@ -36,22 +65,28 @@ impl Section {
             Kind::Curve => Self::of_solutions(wanted, curve::overlays, curve::figures),
             Kind::Basin => Self::of_solutions(wanted, basin::overlays, basin::figures),
             Kind::Profile => Self::of_solutions(wanted, profile::overlays, profile::figures),
-            Kind::Evolve => Self::of_cases(
-                wanted,
-                evolutions::corner_figures,
-                evolutions::corner_movies,
-            ),
-            Kind::Shape => {
-                Self::of_cases(wanted, evolutions::shape_figures, evolutions::shape_movies)
-            }
-            Kind::Patch => Self::of_cases(wanted, patch::figures, |_| Ok(Vec::new())),
+            Kind::Evolve => Self::of_cases(wanted, &CORNERS),
+            Kind::Shape => Self::of_cases(wanted, &SHAPES),
+            Kind::Patch => Self::of_cases(wanted, &PATCHES),
         }?;
         section.heading = format!("{} ({})", study.name, kind.name());
         if let Some(failures) = study.text(run::FAILURES) {
             let warning = format!("Failed, and not drawn:\n{failures}");
             section.warnings.insert(0, warning);
         }
+        if study.number(run::UNFINISHED).is_some() {
+            section.mark_unfinished();
+        }
         Ok(section)
+    }
+
+    fn mark_unfinished(&mut self) {
+        let warning = "This study is unfinished, so its figures lack what is not yet computed.";
+        self.warnings.insert(0, warning.into());
+        let backdrops = self.movies.iter_mut().map(|movie| &mut movie.backdrop);
+        for figure in self.figures.iter_mut().chain(backdrops) {
+            figure.title += " (unfinished study)";
+        }
     }
 
     fn of_solutions(
@@ -68,37 +103,37 @@ impl Section {
         Ok(section)
     }
 
-    fn of_cases(
-        wanted: Wanted,
-        draw: fn(&CaseTable) -> Result<Vec<Figure>>,
-        film: fn(&CaseTable) -> Result<Vec<Movie>>,
-    ) -> Result<Self> {
+    fn of_cases(wanted: Wanted, drawing: &Drawing) -> Result<Self> {
         let mut table = CaseTable::read(wanted.study)?;
         let mut section = Self::default();
+        let mut begun = Vec::new();
         for index in 0..table.len {
             let name = case_group(index);
             if wanted.only.is_some_and(|only| only != name) {
                 table.finished[index] = false;
-            } else if wanted.study.has(&name)
-                && let Some(warning) = table.case(index)?.text(evolution::attribute::WARNING)
-            {
-                let case = match cases::label(&table, index, &[]).as_str() {
-                    "" => name,
-                    label => format!("{name} ({label})"),
-                };
-                let warning = format!("Warning for {case}: {warning}");
-                section.warnings.push(warning);
+            } else if wanted.study.has(&name) {
+                section.warnings.extend(warning(&table, index)?);
+                let is_unfinished = table.status[index] == status::UNFINISHED;
+                if is_unfinished && has_its_start(&table.case(index)?)? {
+                    begun.push(index);
+                }
             }
         }
         if wanted.study.kind()? == Kind::Evolve {
             section.notes.extend(evolutions::corner_note(&table)?);
         }
         let finished = cases::finished(&table).len();
-        section.figures = draw(&table)?;
+        section.figures = (drawing.figures)(&table)?;
         let singled_out = cases::singled_out(&table).len();
         section.note_a_sample(wanted, singled_out, finished, "figures");
+        let shown = spread(&begun, MOST_SINGLED_OUT);
+        for figure in cases::figures_of(&table, shown, drawing.so_far)? {
+            let figure =
+                figure.remark("The case is unfinished, and these are its snapshots so far.");
+            section.figures.push(figure.about("so far"));
+        }
         if wanted.with_movies {
-            section.movies = film(&table)?;
+            section.movies = (drawing.movies)(&table)?;
             section.note_a_sample(wanted, MOST_MOVIES, finished, "movies");
         }
         Ok(section)
@@ -114,4 +149,22 @@ impl Section {
             ));
         }
     }
+}
+
+/// Scattering finds the snapshots in any order, and the figures need the first.
+fn has_its_start(case: &Group) -> Result<bool> {
+    let snapshots = cases::stored_snapshots(case)?;
+    Ok(matches!(snapshots.first(), Some((0, _))))
+}
+
+/// A case's warnings, with its name and its swept keys.
+fn warning(table: &CaseTable, index: usize) -> Result<Option<String>> {
+    let Some(warning) = table.case(index)?.text(attribute::WARNING) else {
+        return Ok(None);
+    };
+    let name = case_group(index);
+    Ok(Some(match cases::label(table, index, &[]).as_str() {
+        "" => format!("Warning for {name}: {warning}"),
+        label => format!("Warning for {name} ({label}): {warning}"),
+    }))
 }

@@ -43,6 +43,7 @@ pub fn key(name: &str) -> String {
         "n" => "N",
         "s_a" => "left end",
         "t_end" => "last t",
+        "ellipse" => "aspect ratio",
         "vorticity" => "ω",
         "screening" => "Λ",
         _ => return name.replace('_', " "),

@@ -70,18 +70,23 @@ fn corrections(result: &ResultFile) -> Vec<&'static str> {
     corrections
 }
 
-/// Says so if the result holds numbers that a later version has corrected.
-pub fn warn_of_corrections(result: &ResultFile, path: &Path) {
+/// The end of a sentence about a result that holds numbers that a later version has corrected.
+pub fn how_outdated(result: &ResultFile) -> Option<String> {
     if began_in_format(result) == FORMAT_VERSION {
-        return;
+        return None;
     }
     let corrections = corrections(result);
-    if !corrections.is_empty() {
-        warn!(
-            "{} holds work of format 1, in which {}; \
+    (!corrections.is_empty()).then(|| {
+        format!(
+            "holds work of format 1, in which {}; \
              running its sweep with --extend computes those cases again",
-            path.display(),
             corrections.join(", and ")
-        );
+        )
+    })
+}
+
+pub fn warn_of_corrections(result: &ResultFile, path: &Path) {
+    if let Some(how) = how_outdated(result) {
+        warn!("{} {how}", path.display());
     }
 }

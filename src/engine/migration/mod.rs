@@ -10,7 +10,7 @@ mod released_sweep;
 
 use std::io;
 
-pub use currency::{began_in_format, outdated, warn_of_corrections};
+pub use currency::{began_in_format, how_outdated, outdated, warn_of_corrections};
 pub use released_sweep::sweep_of;
 
 use crate::command_error::Result;

@@ -62,7 +62,9 @@ pub fn solution_name(group: &Group) -> Option<String> {
 
 /// The chief settings that all the cases share, for a subtitle.
 pub fn shared_settings(table: &CaseTable) -> Result<String> {
-    let Some(&first) = finished(table).first() else {
+    let has_begun = |index: &usize| table.study.has(&case_group(*index));
+    let first_finished = table.finished.iter().position(|&is_finished| is_finished);
+    let Some(first) = first_finished.or_else(|| (0..table.len).find(has_begun)) else {
         return Ok(String::new());
     };
     let case = table.case(first)?;
@@ -92,6 +94,7 @@ pub fn shared_settings(table: &CaseTable) -> Result<String> {
 pub struct Overlay {
     /// Each with its label.
     pub cases: Vec<(String, Group)>,
+    pens: Vec<(Colour, Style)>,
     finished: usize,
     subtitle: String,
 }
@@ -100,9 +103,10 @@ impl Overlay {
     pub fn of(table: &CaseTable) -> Result<Self> {
         let finished = finished(table);
         let labelled = |index| Ok((label(table, index, &[]), table.case(index)?));
-        let sample = spread(&finished, MOST_LINES).into_iter();
+        let sample = spread(&finished, MOST_LINES);
         Ok(Self {
-            cases: sample.map(labelled).collect::<Result<_>>()?,
+            pens: pens(table, &sample),
+            cases: sample.into_iter().map(labelled).collect::<Result<_>>()?,
             finished: finished.len(),
             subtitle: shared_settings(table)?,
         })
@@ -116,10 +120,14 @@ impl Overlay {
         points: impl Fn(&Group) -> Result<Points>,
     ) -> Result<Option<Figure>> {
         let mut figure = figure.about(&self.subtitle);
-        for (index, (label, case)) in self.cases.iter().enumerate() {
+        for ((label, case), &(colour, style)) in self.cases.iter().zip(&self.pens) {
             if case.has(needed.name) {
-                let colour = Colour::of_line(index, self.cases.len());
-                figure = figure.with(label, colour, Style::Line, points(case)?);
+                let style = match is_sparse(case, needed)? {
+                    true if style == Style::Dashed => Style::Rings,
+                    true => Style::Dots,
+                    false => style,
+                };
+                figure = figure.with(label, colour, style, points(case)?);
             }
         }
         if self.cases.len() < self.finished {
@@ -145,6 +153,60 @@ impl Overlay {
             Ok(Points::computed(case, [evolution::T, series], 0, change))
         })
     }
+}
+
+/// Scattering measures the energy only at the snapshots.
+fn is_sparse(case: &Group, series: Dataset) -> Result<bool> {
+    Ok(series == evolution::ENERGY && case.floats(series.name)?.into_iter().any(f64::is_nan))
+}
+
+/// A colour for each case. Where the distinct colours are too few, two cases that differ in a key
+/// of two values share one, and the second is dashed.
+fn pens(table: &CaseTable, cases: &[usize]) -> Vec<(Colour, Style)> {
+    let by_pairs = |(key, values): &(String, Vec<String>)| {
+        let (dashes, count) = numbered(cases.iter().map(|&case| values[case].clone()));
+        let (colours, pairs) = numbered(cases.iter().map(|&case| table.label(case, &[key])));
+        let pen = |(colour, dash): (usize, usize)| {
+            (
+                Colour::of_line(colour, pairs),
+                [Style::Line, Style::Dashed][dash],
+            )
+        };
+        let is_needed = cases.len() > Colour::DISTINCT_COUNT && count == 2;
+        is_needed.then(|| colours.into_iter().zip(dashes).map(pen).collect())
+    };
+    let solid = |index| (Colour::of_line(index, cases.len()), Style::Line);
+    let paired = table.swept.iter().find_map(by_pairs);
+    paired.unwrap_or_else(|| (0..cases.len()).map(solid).collect())
+}
+
+/// A number for each text, which equal texts share, and how many numbers there are.
+fn numbered(texts: impl Iterator<Item = String>) -> (Vec<usize>, usize) {
+    let mut numbers = BTreeMap::new();
+    let number = |text| {
+        let next = numbers.len();
+        *numbers.entry(text).or_insert(next)
+    };
+    (texts.map(number).collect(), numbers.len())
+}
+
+/// The row and the time of each snapshot that a case holds. An unfinished case lacks some.
+pub fn stored_snapshots(case: &Group) -> Result<Vec<(usize, f64)>> {
+    if !case.has(evolution::SNAPSHOT_T.name) || !case.has(evolution::Z_RE.name) {
+        return Ok(Vec::new());
+    }
+    let z = case.column(evolution::Z_RE.name)?;
+    let mut stored = Vec::new();
+    for (row, t) in case
+        .floats(evolution::SNAPSHOT_T.name)?
+        .into_iter()
+        .enumerate()
+    {
+        if z.floats(row, 0..1)?[0].is_finite() {
+            stored.push((row, t));
+        }
+    }
+    Ok(stored)
 }
 
 pub fn first_value(group: &Group, dataset: Dataset) -> Result<f64> {
@@ -181,8 +243,17 @@ pub fn figures_of_each(
     table: &CaseTable,
     draw: impl Fn(&Group) -> Result<Vec<Figure>>,
 ) -> Result<Vec<Figure>> {
+    figures_of(table, singled_out(table), draw)
+}
+
+/// The figures that `draw` makes of each of these cases.
+pub fn figures_of(
+    table: &CaseTable,
+    indices: Vec<usize>,
+    draw: impl Fn(&Group) -> Result<Vec<Figure>>,
+) -> Result<Vec<Figure>> {
     let mut figures = Vec::new();
-    for index in singled_out(table) {
+    for index in indices {
         for mut figure in draw(&table.case(index)?)? {
             name_for_case(&mut figure, table, index)?;
             figures.push(figure);

@@ -2,6 +2,7 @@
 
 pub mod cases;
 pub mod curves;
+pub mod fits;
 pub mod sampling;
 pub mod space;
 pub mod swept;

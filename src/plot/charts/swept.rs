@@ -9,6 +9,9 @@ use crate::findings::CaseTable;
 use crate::plot::figure::{Colour, ColourScale, Figure, Map, Points, Style, extremes};
 use crate::plot::wording;
 
+/// A map of up to this many cases has a dot at each.
+const MOST_MARKED: usize = 400;
+
 /// A number of each case.
 pub struct Quantity<'a> {
     /// The figures are called NAME-KEY and NAME-map.
@@ -141,9 +144,13 @@ fn maps(table: &CaseTable, quantity: &Quantity, keys: [&NumericKey; 2]) -> Vec<F
         };
         let [across, up] = &symbols;
         let title = format!("{} against {across} and {up}", quantity.title);
+        let places = set.iter().map(|&index| keys.map(|key| key.values[index]));
+        let places = Points::listed(places.filter(|_| set.len() <= MOST_MARKED));
         let figure = Figure::new(&name, &title, [across, up], quantity.definition)
             .log(keys.map(|key| suits_a_log_axis(&key.levels)))
-            .remark("Each cell is a case, and a grey one has no value.")
+            .remark("Each cell has the value of one case, and a grey one has none.")
+            .with("", Colour::WHITE, Style::Dots, places.clone())
+            .with("", Colour::INK, Style::SmallDots, places)
             .about(&label);
         figures.push(figure.with_map(map));
     }

@@ -54,12 +54,8 @@ fn against_exact(
     colour: impl Fn(usize) -> Colour,
 ) -> Result<Figure> {
     for (index, snapshot) in snapshots.iter().enumerate() {
-        let style = match snapshot.is_astray {
-            true => Style::Dashed,
-            false => Style::Line,
-        };
         let curve = computed(case, snapshot);
-        figure = figure.with(&snapshot.label(), colour(index), style, curve);
+        figure = figure.with(&snapshot.label(), colour(index), snapshot.style(), curve);
     }
     for (index, snapshot) in snapshots.iter().enumerate() {
         let label = if index == 0 { "exact" } else { "" };
@@ -124,7 +120,8 @@ fn through(
         _ => tint(Colour::ORANGE, shown.len() - 1 - index),
     };
     let caption = "The curve before the corner, in blue, and after it, in orange. \
-                   The exact curve for t < 0 is the mirror image of that for −t.";
+                   The exact curve for t < 0 is the mirror image of that for −t. \
+                   A slide along s changes k(s, t), though it does not show in the curve.";
     let figure = Figure::plane("through", "The curve passes through the corner", caption);
     against_exact(figure, case, exact, &shown, colour).map(Some)
 }

@@ -28,42 +28,62 @@ pub fn figures(case: &Group, exact: &SelfSimilar, all: &[CornerSnapshot]) -> Res
         figures.push(collapse(case, "collapse", &those(all, |t| t > 0.0)));
         let after = those(all, |t| t < 0.0);
         if !after.is_empty() {
-            let figure = collapse(case, "collapse-after", &after).about("after the corner");
+            let figure = Figure {
+                title: "The rescaled profiles after the corner".into(),
+                ..collapse(case, "collapse-after", &after)
+            };
             figures.push(figure.remark("For t < 0, x runs against s."));
         }
     }
     let range = support_range(case, &k, all);
     if all.len() >= LEAST_SNAPSHOTS && range[0] < range[1] {
         figures.extend(ridges(&k, range, all)?);
-        let times: Vec<f64> = all.iter().map(|snapshot| snapshot.t).collect();
+        let times: Vec<(usize, f64)> = all.iter().map(|it| (it.row, it.t)).collect();
         figures.push(envelope_map(&k, range, &times)?);
         figures.push(rescaled_map(case, &k, &times)?);
     }
     Ok(figures)
 }
 
+/// A line for each snapshot.
+fn with_lines(
+    mut figure: Figure,
+    snapshots: &[CornerSnapshot],
+    line: impl Fn(usize) -> Points,
+) -> Figure {
+    for (index, snapshot) in snapshots.iter().enumerate() {
+        let colour = Colour::of_line(index, snapshots.len());
+        figure = figure.with(
+            &snapshot.label(),
+            colour,
+            snapshot.style(),
+            line(snapshot.row),
+        );
+    }
+    figure
+}
+
 fn near_the_corner(k: &StoredField, exact: &SelfSimilar, all: &[CornerSnapshot]) -> Figure {
-    let snapshots = toward_the_corner(all).into_iter();
-    let lines = snapshots.map(|snapshot| (snapshot.label(), k.line(snapshot.row)));
     let radius = exact.core_radius();
     let caption = "The curvature near the corner, at several times.";
-    Figure::new("k", "The curvature", ["s", "k(s, t)"], caption)
-        .x_range([(-radius).max(k.span[0]), (0.7 * radius).min(k.span[1])])
-        .lines(lines)
+    let figure = Figure::new("k", "The curvature", ["s", "k(s, t)"], caption)
+        .x_range([(-radius).max(k.span[0]), (0.7 * radius).min(k.span[1])]);
+    with_lines(figure, &toward_the_corner(all), |row| k.line(row))
 }
 
 fn collapse(case: &Group, name: &str, snapshots: &[CornerSnapshot]) -> Figure {
-    let line = |snapshot: CornerSnapshot| {
-        let points = Points::columns(case, [X, U_CORE], snapshot.row);
-        (snapshot.label(), points.smoothed())
-    };
+    let profile = |row| Points::columns(case, [X, U_CORE], row).smoothed();
     let exact = Points::columns(case, [X, U_EXACT], 0).smoothed();
     let caption = "The curvature at several times, rescaled. \
                    While the solution is self-similar, every line lies on the profile u(x).";
     let title = "The rescaled profiles collapse onto u";
-    Figure::new(name, title, [SIMILARITY_VARIABLE, RESCALED], caption)
-        .lines(spread_in_log(snapshots, MOST_TIMES).into_iter().map(line))
-        .with("exact u(x)", Colour::PALE, Style::Band, exact)
+    let figure = Figure::new(name, title, [SIMILARITY_VARIABLE, RESCALED], caption);
+    with_lines(figure, &spread_in_log(snapshots, MOST_TIMES), profile).with(
+        "exact u(x)",
+        Colour::PALE,
+        Style::Band,
+        exact,
+    )
 }
 
 /// The stored part of the range of s that the waves cross. They move at a steady speed, so they
@@ -129,7 +149,7 @@ fn envelope(k: &StoredField, row: usize, range: [f64; 2], columns: &[f64]) -> Re
 }
 
 /// k itself changes sign many times between two snapshots, so this map shows its envelope.
-fn envelope_map(k: &StoredField, range: [f64; 2], times: &[f64]) -> Result<Figure> {
+fn envelope_map(k: &StoredField, range: [f64; 2], times: &[(usize, f64)]) -> Result<Figure> {
     let caption = "The height of the waves of k(s, t). Their support shrinks in proportion to t.";
     let title = "The curvature in space and time";
     let columns = columns_over(range);
@@ -138,12 +158,12 @@ fn envelope_map(k: &StoredField, range: [f64; 2], times: &[f64]) -> Result<Figur
         &columns,
         times,
         |row, _| envelope(k, row, range, &columns),
-        |limit| ColourScale::rising([0.0, limit], false),
+        |values| ColourScale::rising([0.0, ColourScale::usual_limit(values)], false),
         "the envelope of |k|",
     )
 }
 
-fn rescaled_map(case: &Group, k: &StoredField, times: &[f64]) -> Result<Figure> {
+fn rescaled_map(case: &Group, k: &StoredField, times: &[(usize, f64)]) -> Result<Figure> {
     let x = columns_over([-CORE_HALF_WIDTH, CORE_HALF_WIDTH]);
     let rescaled = |row, t: f64| {
         let width = (3.0 * t.abs()).cbrt();
@@ -162,5 +182,6 @@ fn rescaled_map(case: &Group, k: &StoredField, times: &[f64]) -> Result<Figure> 
         let ends = [[-CORE_HALF_WIDTH, t], [CORE_HALF_WIDTH, t]];
         figure = figure.guide("the error passes 10%", Points::listed(ends));
     }
-    with_time_map(figure, &x, times, rescaled, ColourScale::signed, RESCALED)
+    let scale = |values: &[f64]| ColourScale::signed(ColourScale::usual_limit(values));
+    with_time_map(figure, &x, times, rescaled, scale, RESCALED)
 }

@@ -4,7 +4,7 @@ use super::field::StoredField;
 use crate::command_error::Result;
 use crate::plot::figure::{BREAK, Colour, Figure, Points, Style};
 use crate::schema::Dataset;
-use crate::schema::evolution::{GAP, K, K_UNCUT, S, THETA, THETA_UNCUT, Z_IM, Z_RE, attribute};
+use crate::schema::evolution::{K, K_UNCUT, S, THETA, THETA_UNCUT, Z_IM, Z_RE, attribute};
 use crate::store::Group;
 
 /// The close-ups of the joint show this much of s on its left and right.
@@ -12,6 +12,10 @@ const ABOUT_THE_JOINT: [f64; 2] = [-2.0, 3.0];
 
 const THETA_LABELS: [&str; 2] = ["s", "θ(s, 1)"];
 const K_LABELS: [&str; 2] = ["s", "k(s, 1)"];
+
+pub fn is_closed(case: &Group) -> bool {
+    case.number(attribute::CLOSED) == Some(1.0)
+}
 
 pub fn figures(case: &Group) -> Result<Vec<Figure>> {
     let is_cropped = case.number(attribute::WINDOW).is_some();
@@ -31,7 +35,7 @@ pub fn figures(case: &Group) -> Result<Vec<Figure>> {
         let figure = Figure::plane("curve", "The open curve", caption);
         figures.push(figure.with("", Colour::BLUE, Style::Line, curve));
     }
-    if case.has(GAP.name) && !is_cropped {
+    if is_closed(case) && !is_cropped {
         figures.extend(closing_loop(case));
     }
     Ok(figures)

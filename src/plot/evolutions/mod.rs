@@ -16,9 +16,11 @@ use super::exact::SelfSimilar;
 use super::figure::{Figure, Movie};
 use crate::command_error::Result;
 use crate::findings::CaseTable;
-use crate::schema::evolution::{GAP, attribute};
+use crate::schema::evolution::attribute;
 use crate::store::Group;
+use datum::is_closed;
 pub use reach::note as corner_note;
+pub use shape::figures as one_shape;
 
 pub fn shape_figures(table: &CaseTable) -> Result<Vec<Figure>> {
     let mut figures = trends::of_shapes(table)?;
@@ -47,14 +49,14 @@ pub fn corner_movies(table: &CaseTable) -> Result<Vec<Movie>> {
     })
 }
 
-fn one_corner(case: &Group) -> Result<Vec<Figure>> {
+pub fn one_corner(case: &Group) -> Result<Vec<Figure>> {
     let mut figures = Vec::new();
     if let Some(exact) = SelfSimilar::of(case) {
         let snapshots = snapshot::all_snapshots(case)?;
         figures.extend(corner::figures(case, &exact, &snapshots)?);
         figures.extend(curvature::figures(case, &exact, &snapshots)?);
     }
-    if case.has(GAP.name) && case.number(attribute::WINDOW).is_none() {
+    if is_closed(case) && case.number(attribute::WINDOW).is_none() {
         figures.push(shape::closed_curve(case)?);
     }
     figures.extend(datum::figures(case)?);

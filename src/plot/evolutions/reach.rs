@@ -2,19 +2,19 @@
 
 use crate::command_error::Result;
 use crate::findings::{CaseTable, Trend};
-use crate::plot::charts::cases::{self, MOST_LINES, MOST_SINGLED_OUT};
+use crate::plot::charts::cases::{self, MOST_SINGLED_OUT};
+use crate::plot::charts::fits::{Guide, with_fits};
 use crate::plot::charts::sampling::spread;
 use crate::plot::charts::swept::{Quantity, against_keys};
-use crate::plot::figure::{BREAK, Colour, Figure, Points, Style, extremes};
+use crate::plot::figure::Figure;
 use crate::plot::wording;
 use crate::schema::evolution::{LEVEL, LEVELS, REACH, T_1PCT, attribute};
 
 /// The waves at |x| = support arrive at the core when t is about support^−3/2.
-const EXPECTED_EXPONENT: f64 = -1.5;
-/// The guide lies this factor below the lowest point, so that it hides none.
-const GUIDE_OFFSET: f64 = 1.6;
-/// Half the width of an error bar's caps, as a share of the range of the supports.
-const CAP: f64 = 0.012;
+const EXPECTED: Guide = Guide {
+    label: "slope −3/2",
+    exponent: -1.5,
+};
 /// Cases are compared at this level, unless another is known for more of them.
 const USUAL_LEVEL: f64 = LEVELS[1];
 
@@ -125,7 +125,7 @@ fn against_support(table: &CaseTable, chief: Measure) -> Result<Vec<Figure>> {
         let of_measure = trends.iter().filter(|(level, _)| *level == measure.0);
         let lines = of_measure.map(|(_, trend)| (wording::settings(&trend.label), trend));
         let figure = empty_figure(name, measure, &measure.axis_label());
-        with_fits(figure.about(&shared), lines.collect())
+        with_guide(figure.about(&shared), lines.collect())
     };
     let every_level = |name: &str, set: &[(Option<f64>, Trend)]| {
         let lines = set.iter().filter_map(|(level, trend)| {
@@ -133,7 +133,7 @@ fn against_support(table: &CaseTable, chief: Measure) -> Result<Vec<Figure>> {
         });
         let figure = empty_figure(name, chief, "the reach").about(&shared);
         let figure = figure.about(&wording::settings(&set[0].1.label));
-        with_fits(figure, lines.collect())
+        with_guide(figure, lines.collect())
     };
 
     let mut figures = Vec::new();
@@ -153,82 +153,17 @@ fn against_support(table: &CaseTable, chief: Measure) -> Result<Vec<Figure>> {
 
 fn empty_figure(name: &str, measure: Measure, axis_label: &str) -> Figure {
     let title = format!("{} against the support", measure.title());
-    Figure::new(name, &title, ["support", axis_label], measure.definition()).log([true; 2])
+    Figure::new(name, &title, ["support", axis_label], measure.definition())
 }
 
-/// Each trend's points, error bars and fitted line, and the guide. It is `None` unless some trend
-/// has two points.
-fn with_fits(mut figure: Figure, mut lines: Vec<(String, &Trend)>) -> Option<Figure> {
-    lines.iter().find(|(_, trend)| trend.points.len() > 1)?;
-    lines.retain(|(_, trend)| !trend.points.is_empty());
-    let shown = spread(&lines, MOST_LINES);
-    let all_points = || shown.iter().flat_map(|(_, trend)| &trend.points);
-    let supports = extremes(all_points().map(|(support, _)| *support));
-    for (index, (label, trend)) in shown.iter().enumerate() {
-        let colour = Colour::of_line(index, shown.len());
-        if let Some(fit) = trend.fit() {
-            let ends = extremes(trend.points.iter().map(|(support, _)| *support));
-            let line = power_law(fit.intercept.exp(), fit.exponent, ends);
-            figure = figure.with("", colour, Style::Line, line);
-        }
-        let dots = Points::listed(trend.points.iter().map(|&point| point.into()));
-        figure = figure
-            .with("", colour, Style::Thin, error_bars(trend, supports))
-            .with(&with_slope(label, trend), colour, Style::Dots, dots);
-    }
-    let factors = all_points().map(|(support, reach)| reach / support.powf(EXPECTED_EXPONENT));
-    let [lowest, _] = extremes(factors);
-    let guide = power_law(lowest / GUIDE_OFFSET, EXPECTED_EXPONENT, supports);
-    figure = figure
-        .with("slope −3/2", Colour::INK, Style::Dashed, guide)
-        .remark(
-            "A solid line is a fit, whose slope has a 95% interval and is withheld if the points \
-             cannot fix it.",
-        );
-    if shown.iter().any(|(_, it)| !it.uncertainties.is_empty()) {
-        figure = figure.remark("The bars are each reach's own uncertainty.");
-    }
+fn with_guide(figure: Figure, lines: Vec<(String, &Trend)>) -> Option<Figure> {
     let spectral = wording::setting(attribute::JOIN, "spectral");
-    let labels = shown.iter().map(|(label, _)| label);
-    if labels
-        .chain([&figure.subtitle])
-        .any(|it| it.contains(&spectral))
-    {
-        figure = figure.remark(BY_CONSTRUCTION);
-    }
-    if shown.len() < lines.len() {
-        let count = shown.len();
-        figure = figure.remark(&format!("It shows {count} of {} lines.", lines.len()));
-    }
-    Some(figure)
-}
-
-/// Such as "error 0.01: slope −1.47 ± 0.03 (6 points)".
-fn with_slope(label: &str, trend: &Trend) -> String {
-    let slope = match trend.fit() {
-        Some(fit) => format!("slope {fit}").replace('-', "−"),
-        None => "no slope".into(),
-    };
-    let points = crate::readable::count(trend.points.len(), "point");
-    match label {
-        "" => format!("{slope} ({points})"),
-        _ => format!("{label}: {slope} ({points})"),
-    }
-}
-
-fn power_law(factor: f64, exponent: f64, ends: [f64; 2]) -> Points {
-    Points::listed(ends.map(|x| [x, factor * x.powf(exponent)]))
-}
-
-fn error_bars(trend: &Trend, [least, most]: [f64; 2]) -> Points {
-    let cap = (most / least).powf(CAP);
-    let mut strokes = Vec::new();
-    for (&(support, reach), share) in trend.points.iter().zip(&trend.uncertainties) {
-        let ends = [reach * (1.0 - share), reach * (1.0 + share)];
-        strokes.extend([[support, ends[0]], [support, ends[1]], BREAK]);
-        for end in ends {
-            strokes.extend([[support / cap, end], [support * cap, end], BREAK]);
-        }
-    }
-    Points::listed(strokes)
+    let mut labels = lines.iter().map(|(label, _)| label);
+    let is_spectral = |words: &String| words.contains(&spectral);
+    let has_a_spectral_join = is_spectral(&figure.subtitle) || labels.any(is_spectral);
+    let figure = with_fits(figure, lines, Some(EXPECTED))?;
+    Some(match has_a_spectral_join {
+        true => figure.remark(BY_CONSTRUCTION),
+        false => figure,
+    })
 }

@@ -20,8 +20,9 @@ const K0_LABELS: [&str; 2] = ["t", "k(0, t)"];
 const CORE_ERROR_LABEL: &str = "the error of k on |x| ≤ 10";
 
 pub fn of_shapes(overlay: &Overlay) -> Result<Vec<Figure>> {
-    let caption = "The curvature at the point s = 0.";
-    let k0 = overlay.series(Figure::new("k0", K0_TITLE, K0_LABELS, caption), K0)?;
+    let caption = "The curvature at the point where the arc length starts.";
+    let title = "The curvature at s = 0";
+    let k0 = overlay.series(Figure::new("k0", title, K0_LABELS, caption), K0)?;
     let mut figures = Vec::from_iter(k0);
     figures.extend(invariants(overlay)?);
     Ok(figures)
@@ -58,7 +59,7 @@ fn last_time(overlay: &Overlay) -> f64 {
 
 fn core_errors(overlay: &Overlay) -> Result<Vec<Figure>> {
     let definition = "It is the largest error of k over |x| ≤ 10, relative to the largest exact \
-                      |k| there.";
+                      |k| there. A flat or ragged floor is the solver's own error.";
     let against = |name, title, label, caption, abscissa: fn(f64, f64) -> f64| {
         let figure = Figure::new(name, title, [label, CORE_ERROR_LABEL], caption);
         let figure = figure.log([true; 2]).remark(definition);

@@ -3,16 +3,17 @@
 use super::field::StoredField;
 use super::time_map::{LEAST_SNAPSHOTS, columns_over, with_time_map};
 use crate::command_error::Result;
+use crate::plot::charts::cases::stored_snapshots;
 use crate::plot::charts::curves::{self, CurveAt, MOST_TIMES};
 use crate::plot::charts::sampling::spread;
 use crate::plot::figure::{ColourScale, Figure, Movie, Points};
 use crate::plot::wording;
-use crate::schema::evolution::{K, SNAPSHOT_T, Z_IM, Z_RE};
+use crate::schema::evolution::{K, Z_IM, Z_RE};
 use crate::store::Group;
 
 /// The curve at each snapshot.
 pub fn stored_curves(case: &Group) -> Result<Vec<CurveAt>> {
-    let times = case.floats(SNAPSHOT_T.name)?.into_iter().enumerate();
+    let times = stored_snapshots(case)?.into_iter();
     let curve = |(row, t)| CurveAt::time(t, Points::columns(case, [Z_RE, Z_IM], row));
     Ok(times.map(curve).collect())
 }
@@ -28,10 +29,10 @@ pub fn figures(case: &Group) -> Result<Vec<Figure>> {
     let mut figures = Vec::from_iter(curves::over_its_points(case, first_curve)?);
     figures.push(closed_curve(case)?);
 
-    let times = case.floats(SNAPSHOT_T.name)?;
+    let times = stored_snapshots(case)?;
     let k = StoredField::open(case, K)?;
-    let rows = spread(&Vec::from_iter(0..times.len()), MOST_TIMES).into_iter();
-    let lines = rows.map(|row| (wording::time(times[row]), k.line(row)));
+    let shown = spread(&times, MOST_TIMES).into_iter();
+    let lines = shown.map(|(row, t)| (wording::time(t), k.line(row)));
     let caption = "The curvature along the curve, at several times.";
     figures.push(Figure::new("k", "The curvature", ["s", "k(s, t)"], caption).lines(lines));
 
@@ -44,7 +45,7 @@ pub fn figures(case: &Group) -> Result<Vec<Figure>> {
             &columns,
             &times,
             |row, _| k.at(row, &columns),
-            ColourScale::signed,
+            ColourScale::suited_to,
             "k(s, t)",
         )?);
     }

@@ -1,10 +1,12 @@
 //! The snapshots of a corner: which to show, and which no longer follow the exact solution.
 
 use crate::command_error::Result;
+use crate::plot::charts::cases::stored_snapshots;
 use crate::plot::charts::curves::MOST_TIMES;
 use crate::plot::charts::sampling::spread;
+use crate::plot::figure::Style;
 use crate::plot::wording;
-use crate::schema::evolution::{CORE_ERROR, K0, K0_EXACT, LEVELS, SNAPSHOT_T, T};
+use crate::schema::evolution::{CORE_ERROR, K0, K0_EXACT, LEVELS, T, U_CORE, U_EXACT};
 use crate::store::Group;
 
 /// A corner is past its reach once its error has passed the coarsest level, which is 10%.
@@ -23,23 +25,45 @@ impl CornerSnapshot {
         let time = wording::time(self.t);
         match self.is_astray {
             false => time,
-            true if self.t < 0.0 => format!("{time}, over 10% off"),
+            true if self.t < 0.0 => format!("{time}, k over 10% off"),
             true => format!("{time}, past the reach"),
+        }
+    }
+
+    pub fn style(&self) -> Style {
+        match self.is_astray {
+            true => Style::Dashed,
+            false => Style::Line,
         }
     }
 }
 
-/// [t, the error of k], as the run went. An earlier format has only the error at s = 0.
+/// [t, the error of k], as the run went. An earlier format has only the error at s = 0, and an
+/// unfinished case has only its snapshots.
 fn errors(case: &Group) -> Result<Vec<[f64; 2]>> {
     let mut errors = Vec::new();
     if case.has(CORE_ERROR.name) {
         case.for_each([T.name, CORE_ERROR.name], 0, |point| errors.push(point))?;
-    } else {
+    } else if case.has(U_CORE.name) {
+        for (row, t) in stored_snapshots(case)? {
+            errors.push([t, core_error(case, row)?]);
+        }
+    } else if case.has(K0_EXACT.name) {
         case.for_each([T.name, K0.name, K0_EXACT.name], 0, |[t, k0, exact]| {
             errors.push([t, (k0 / exact - 1.0).abs()]);
         })?;
     }
     Ok(errors)
+}
+
+fn core_error(case: &Group, row: usize) -> Result<f64> {
+    let mut largest_error = 0.0_f64;
+    let mut largest_u = 0.0_f64;
+    case.for_each([U_CORE.name, U_EXACT.name], row, |[u, exact]| {
+        largest_error = largest_error.max((u - exact).abs());
+        largest_u = largest_u.max(exact.abs());
+    })?;
+    Ok(largest_error / largest_u)
 }
 
 /// The first t > 0 at which the error is over 10%.
@@ -61,8 +85,7 @@ pub fn all_snapshots(case: &Group) -> Result<Vec<CornerSnapshot>> {
         };
         CornerSnapshot { row, t, is_astray }
     };
-    let times = case.floats(SNAPSHOT_T.name)?.into_iter();
-    Ok(times.enumerate().map(snapshot).collect())
+    Ok(stored_snapshots(case)?.into_iter().map(snapshot).collect())
 }
 
 /// At most `most` snapshots on one side of t = 0, about evenly spread in log |t|.

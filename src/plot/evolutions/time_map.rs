@@ -38,16 +38,16 @@ fn are_alike(first: &[f64], second: &[f64]) -> bool {
 }
 
 /// Gives `figure` the map of `snapshot`, which takes a snapshot's row and time and returns its
-/// values at `columns`. `scale` takes the size that few values pass.
+/// values at `columns`. `scale` takes all those values.
 pub fn with_time_map(
     mut figure: Figure,
     columns: &[f64],
-    times: &[f64],
+    times: &[(usize, f64)],
     snapshot: impl Fn(usize, f64) -> Result<Vec<f64>>,
-    scale: fn(f64) -> ColourScale,
+    scale: fn(&[f64]) -> ColourScale,
     bar: &str,
 ) -> Result<Figure> {
-    let mut snapshots: Vec<(usize, f64)> = times.iter().copied().enumerate().collect();
+    let mut snapshots = times.to_vec();
     snapshots.sort_by(|a, b| a.1.total_cmp(&b.1));
     let nonzero_times: Vec<f64> = snapshots
         .iter()
@@ -78,7 +78,7 @@ pub fn with_time_map(
     let map = Map {
         centres: [columns.to_vec(), (0..ROWS).map(time_of_row).collect()],
         values: rows_between(&heights, &values, &is_joined),
-        scale: scale(ColourScale::usual_limit(&values.concat())),
+        scale: scale(&values.concat()),
         bar: Some(bar.into()),
     };
     figure = figure.remark(&format!("It is made from {} snapshots.", values.len()));

@@ -1,13 +1,19 @@
 //! How a study's results change with its swept keys.
 
 use crate::command_error::Result;
-use crate::findings::{CaseTable, Trend};
-use crate::plot::charts::cases::{self, MOST_LINES};
-use crate::plot::charts::sampling::spread;
+use crate::findings::CaseTable;
+use crate::plot::charts::cases;
+use crate::plot::charts::fits::{Guide, with_fits};
 use crate::plot::charts::swept::{Quantity, against_keys};
-use crate::plot::figure::{Colour, Figure, Points, Style};
+use crate::plot::figure::Figure;
 use crate::plot::wording;
 use crate::schema::evolution::{K, attribute};
+
+/// Both steppers are of this order.
+const FOURTH_ORDER: Guide = Guide {
+    label: "slope 4",
+    exponent: 4.0,
+};
 
 pub fn of_shapes(table: &CaseTable) -> Result<Vec<Figure>> {
     let mut figures = convergence(table)?;
@@ -35,11 +41,11 @@ fn largest_curvature(table: &CaseTable) -> Result<Quantity<'static>> {
 
 pub fn convergence(table: &CaseTable) -> Result<Vec<Figure>> {
     let keys = [
-        (attribute::DT, "the time step", "|Δt|"),
-        (attribute::TOLERANCE, "the tolerance", "tolerance"),
+        (attribute::DT, "the time step", "|Δt|", Some(FOURTH_ORDER)),
+        (attribute::TOLERANCE, "the tolerance", "tolerance", None),
     ];
     let mut figures = Vec::new();
-    for (key, words, symbol) in keys {
+    for (key, words, symbol, guide) in keys {
         let caption = format!(
             "The largest difference of the last k from that of the case with the least {symbol}, \
              relative to the largest |k|."
@@ -47,28 +53,13 @@ pub fn convergence(table: &CaseTable) -> Result<Vec<Figure>> {
         let figure = Figure::new(
             &format!("convergence-{key}"),
             &format!("Convergence in {words}"),
-            [symbol, "the error of the whole field"],
+            [symbol, "the error of k"],
             &caption,
         );
         let figure = figure.about(&cases::shared_settings(table)?);
-        figures.extend(with_trends(figure, table.convergence(key)?));
+        let trends = table.convergence(key)?;
+        let lines = trends.iter().map(|it| (wording::settings(&it.label), it));
+        figures.extend(with_fits(figure, lines.collect(), guide));
     }
     Ok(figures)
-}
-
-fn with_trends(figure: Figure, trends: Vec<Trend>) -> Option<Figure> {
-    let mut figure = figure.log([true; 2]);
-    let trends: Vec<&Trend> = trends.iter().filter(|it| it.points.len() > 1).collect();
-    let shown = spread(&trends, MOST_LINES);
-    for (index, trend) in shown.iter().enumerate() {
-        let colour = Colour::of_line(index, shown.len());
-        let points = Points::listed(trend.points.iter().map(|&(x, y)| [x, y]));
-        figure = figure.with(
-            &wording::settings(&trend.label),
-            colour,
-            Style::Dots,
-            points,
-        );
-    }
-    Some(figure).filter(|figure| !figure.series.is_empty())
 }

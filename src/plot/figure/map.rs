@@ -6,6 +6,8 @@ use super::colour::{Colour, Palette};
 const SHARE_IN_SCALE: f64 = 0.995;
 /// It covers them all if that stretches it by less than this factor.
 const HARMLESS_STRETCH: f64 = 1.5;
+/// Values that vary by less than this share of their size count as constant.
+const LEAST_VARIATION: f64 = 1e-3;
 
 #[derive(Clone, Copy)]
 pub struct ColourScale {
@@ -29,6 +31,15 @@ impl ColourScale {
             palette: Palette::Rising,
             range,
             is_log,
+        }
+    }
+
+    /// About zero, unless the values vary and all have one sign.
+    pub fn suited_to(values: &[f64]) -> Self {
+        let [least, most] = extremes(values.iter().copied());
+        match least * most > 0.0 && most - least > LEAST_VARIATION * most.abs() {
+            true => Self::rising([least, most], false),
+            false => Self::signed(Self::usual_limit(values)),
         }
     }
 

@@ -7,6 +7,8 @@ const SLACK: f64 = 1e-9;
 const MOST_TICKS: usize = 30;
 /// A log axis of fewer decades labels 2 and 5 as well.
 const FEW_DECADES: f64 = 2.2;
+/// A log axis of less than this also labels 3 and 7, so that it has three labels.
+const ONE_DECADE: f64 = 1.0;
 /// A log axis of more decades has no minor ticks.
 const MANY_DECADES: f64 = 8.0;
 
@@ -67,7 +69,7 @@ pub fn logarithmic([from, to]: [f64; 2], most: f64) -> Vec<Tick> {
         for digit in 1..=if has_minor_ticks { 9 } else { 1 } {
             ticks.push(Tick {
                 at: power as f64 + f64::from(digit).log10(),
-                label: log_label(digit, power, decades < FEW_DECADES),
+                label: log_label(digit, power, decades),
             });
         }
     }
@@ -75,15 +77,22 @@ pub fn logarithmic([from, to]: [f64; 2], most: f64) -> Vec<Tick> {
     ticks
 }
 
-fn log_label(digit: i32, power: i64, has_few_decades: bool) -> String {
-    match digit {
-        1 | 2 | 5 if has_few_decades && (-3..6).contains(&power) => {
-            let value = f64::from(digit) * 10_f64.powi(power as i32);
-            format!("{value:.*}", (-power).max(0) as usize)
-        }
-        1 => power_of_ten(power),
-        2 | 5 if has_few_decades => format!("{digit}×{}", power_of_ten(power)),
-        _ => String::new(),
+fn log_label(digit: i32, power: i64, decades: f64) -> String {
+    let is_labelled = match digit {
+        1 => true,
+        2 | 5 => decades < FEW_DECADES,
+        3 | 7 => decades < ONE_DECADE,
+        _ => false,
+    };
+    if !is_labelled {
+        String::new()
+    } else if decades < FEW_DECADES && (-3..6).contains(&power) {
+        let value = f64::from(digit) * 10_f64.powi(power as i32);
+        format!("{value:.*}", (-power).max(0) as usize)
+    } else if digit == 1 {
+        power_of_ten(power)
+    } else {
+        format!("{digit}×{}", power_of_ten(power))
     }
 }
 
