@@ -3,7 +3,8 @@
 use std::f64::consts::TAU;
 
 use super::picture::{
-    BLUE, Graph, Picture, Point, colour_at, distance, drawn, largest, plot, png, text_of,
+    BLUE, Graph, Picture, Point, colour_at, drawn, farthest, largest, plot, png, stored_line,
+    text_of,
 };
 use crate::harness::TestFolder;
 
@@ -11,20 +12,6 @@ const CBRT_3: f64 = 1.442_249_570_307_408_3;
 
 /// A dense profile of the solution with κ = 2, to compare with.
 const PROFILE: &str = "[p]\nkind = 'profile'\nkappa = 2\nx = { from = -10, to = 10, count = 2001 }";
-
-/// Two datasets of a result as a line on a figure, in pixels.
-fn stored_line(folder: &TestFolder, graph: &Graph, [x, y]: [&str; 2]) -> [Vec<Point>; 1] {
-    let result = folder.open("sweep.h5");
-    let points = result.get(x).into_iter().zip(result.get(y));
-    [points.map(|point| graph.pixel(point.into())).collect()]
-}
-
-/// How far some lines stray from others, in pixels.
-#[track_caller]
-fn farthest(graph: &Graph, lines: &[Vec<Point>], from: &[Vec<Point>]) -> f64 {
-    let points = graph.along(lines).into_iter();
-    largest(points.map(|point| distance(graph.pixel(point), from)))
-}
 
 #[test]
 fn an_outline_is_drawn_to_scale_over_its_points() {
@@ -169,8 +156,8 @@ fn a_map_leaves_unknown_times_grey() {
         let folder = drawn(&sweep(t_end));
         folder.run("cornerflow plot sweep.h5 -o png").ends(0);
         let between_snapshots = Graph::read(&folder, "a-k-map").pixel([1.0, t_end / 24.0]);
-        let [red, _, blue] = colour_at(&png(&folder, "png/a-k-map.png"), between_snapshots);
-        assert_eq!(red != blue, is_known);
+        let colour = colour_at(&png(&folder, "png/a-k-map.png"), between_snapshots);
+        assert_eq!(colour != [216; 3], is_known);
         assert_eq!(
             text_of(&folder, "png/index.html").contains("grey"),
             !is_known
@@ -187,6 +174,9 @@ fn the_order_of_the_steps_can_be_read_from_its_figure() {
     assert_eq!(dots.len(), 3);
     let order = (dots[2][1] / dots[0][1]).ln() / (dots[2][0] / dots[0][0]).ln();
     assert!((order - 4.0).abs() < 0.5, "{order}");
+    let guide = graph.along(&graph.lines("slope 4"));
+    let guide_order = (guide[1][1] / guide[0][1]).ln() / (guide[1][0] / guide[0][0]).ln();
+    assert!((guide_order - 4.0).abs() < 1e-2);
     assert!(
         Picture::read(&folder, "a-convergence-dt")
             .texts()

@@ -148,7 +148,7 @@ fn the_view_is_the_one_asked_for() {
     for name in figure_names(&folder, "svg") {
         assert!(name.starts_with("a-") && !name.contains("case_0000"));
         let picture = Picture::read(&folder, &name);
-        assert!(!picture.source.contains("ellipse = 1.2"));
+        assert!(!picture.source.contains("ratio = 1.2"));
         assert_eq!(
             between(&picture.source, "width=", " viewBox"),
             r#""900" height="700""#

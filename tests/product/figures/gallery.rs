@@ -49,7 +49,8 @@ fn papers_panels(folder: &TestFolder) -> String {
 #[test]
 fn the_papers_figures_come_first_and_warnings_are_shown() {
     let folder = TestFolder::with("");
-    let line = "cornerflow run paper -o sweep.h5 --only sensitivity --only experiment1";
+    let line = "cornerflow run paper -o sweep.h5 --only sensitivity --only experiment1 \
+                --set experiment1.dt=[-1e-4] --set sensitivity.dx=1e-3";
     folder.run(line).ends(0);
     plot(&folder, "");
     assert_eq!(papers_panels(&folder), "01 02 06a 06b 07a 07b 08 09a 09b");
@@ -96,6 +97,7 @@ fn a_result_of_the_first_format_is_drawn() {
     std::fs::copy(fixture, folder.path("sweep.h5")).unwrap();
     plot(&folder, "--movie");
     let index = text_of(&folder, "svg/index.html");
+    assert!(between(&index, "class=\"warning\">", "</p>").contains("z is displaced"));
     let studies = folder.open("sweep.h5").0.member_names().unwrap();
     for study in studies {
         let is_its = |file: &&str| file.starts_with(&format!("{study}-"));

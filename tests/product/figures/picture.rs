@@ -53,6 +53,18 @@ pub fn drawn(sweep: &str) -> TestFolder {
     folder
 }
 
+/// Like `drawn`, for the figures with these names alone.
+#[track_caller]
+pub fn drawn_only(sweep: &str, names: &str) -> TestFolder {
+    let folder = TestFolder::with(sweep);
+    folder.result();
+    plot(
+        &folder,
+        &format!("--figure {}", names.replace(' ', " --figure ")),
+    );
+    folder
+}
+
 #[track_caller]
 pub fn plot(folder: &TestFolder, flags: &str) {
     let line = format!("cornerflow plot sweep.h5 -o svg --format svg {flags}");
@@ -86,6 +98,20 @@ pub fn distance([x, y]: Point, lines: &[Vec<Point>]) -> f64 {
     };
     let chords = lines.iter().flat_map(|line| line.windows(2));
     chords.map(to_chord).fold(f64::INFINITY, f64::min)
+}
+
+/// Two datasets of a result as a line on a figure, in pixels.
+pub fn stored_line(folder: &TestFolder, graph: &Graph, [x, y]: [&str; 2]) -> [Vec<Point>; 1] {
+    let result = folder.open("sweep.h5");
+    let points = result.get(x).into_iter().zip(result.get(y));
+    [points.map(|point| graph.pixel(point.into())).collect()]
+}
+
+/// How far some lines stray from others, in pixels.
+#[track_caller]
+pub fn farthest(graph: &Graph, lines: &[Vec<Point>], from: &[Vec<Point>]) -> f64 {
+    let points = graph.along(lines).into_iter();
+    largest(points.map(|point| distance(graph.pixel(point), from)))
 }
 
 /// The largest size among at least one value.
@@ -180,6 +206,28 @@ impl Picture {
         panic!("no `{words}` in the legend of {:?}", self.texts());
     }
 
+    /// Whether its frame holds neither a map nor any data.
+    pub fn is_blank(&self) -> bool {
+        let Some(axes) = self
+            .strokes()
+            .into_iter()
+            .find(|it| it.width == FRAME_WIDTH)
+        else {
+            return self.strokes().is_empty();
+        };
+        let frame = [axes.lines[0][0], axes.lines[0][2]];
+        self.data_within(frame).is_empty() && !self.source.contains("<image")
+    }
+
+    fn data_within(&self, [[left, top], [right, bottom]]: [Point; 2]) -> Vec<&Stroke> {
+        let is_data = |stroke: &&Stroke| {
+            let [x, y] = stroke.lines[0][0];
+            let is_inside = (left - 15.0..right + 15.0).contains(&x) && (top..=bottom).contains(&y);
+            is_inside && ![FRAME_WIDTH, 1.2].contains(&stroke.width)
+        };
+        self.strokes().into_iter().filter(is_data).collect()
+    }
+
     pub fn has_a_frame(&self) -> bool {
         self.strokes().iter().any(|it| it.width == FRAME_WIDTH)
     }
@@ -258,13 +306,7 @@ impl Graph {
 
     /// What is drawn inside the frame, but for the grid.
     pub fn data(&self) -> Vec<&Stroke> {
-        let [[left, top], [right, bottom]] = self.frame;
-        let is_data = |stroke: &&Stroke| {
-            let [x, y] = stroke.lines[0][0];
-            let is_inside = (left - 15.0..right + 15.0).contains(&x) && (top..=bottom).contains(&y);
-            is_inside && ![FRAME_WIDTH, 1.2].contains(&stroke.width)
-        };
-        self.picture.strokes().into_iter().filter(is_data).collect()
+        self.picture.data_within(self.frame)
     }
 
     /// The lines of the strokes that pass a test, in pixels. A dot is a very short line.

@@ -2,7 +2,10 @@
 
 use std::f64::consts::{LN_10, PI, TAU};
 
-use super::picture::{BLUE, Graph, Picture, Point, colour_at, distance, drawn, largest, png};
+use super::picture::{
+    BLUE, Graph, Picture, Point, colour_at, distance, drawn, drawn_only, farthest, largest, png,
+    stored_line,
+};
 
 /// The admissible pair that the paper prints.
 const PAPERS_PAIR: Point = [0.72, 1.160_186_080_964_732_8];
@@ -145,4 +148,37 @@ fn the_double_spiral_shows_its_turns() {
     // The arms are π apart, less the corner's angle.
     let between_the_arms = (outer_angles[0] - outer_angles[1]).rem_euclid(TAU);
     assert!((between_the_arms - (PI - 0.5)).abs() < 0.03);
+}
+
+#[test]
+fn a_list_is_overlaid_on_what_each_value_gives_alone() {
+    let curve = "kind = 'curve'\nasinh_kappa = { from = -2, to = 2, count = 201 }";
+    let profile = "kind = 'profile'\nx = { from = -10, to = 5, count = 601 }";
+    let basin = "kind = 'basin'\nu0 = { from = -1, to = 1, count = 41 }\n\
+                 du0 = { from = -1, to = 1, count = 41 }";
+    let sweep = format!(
+        "[curves]\n{curve}\nmu = [0, 0.25]\n[curve]\n{curve}\nmu = 0.25\n\
+         [profiles]\n{profile}\nkappa = [1, 3]\n[profile]\n{profile}\nkappa = 3\n\
+         [basins]\n{basin}\nmu = [0, 0.25]"
+    );
+    let folder = drawn_only(&sweep, "curves-spiral profiles-u borders");
+    for (name, [same, other], alone) in [
+        (
+            "curves-spiral",
+            ["μ = 0.25", "μ = 0"],
+            ["curve/u0", "curve/du0"],
+        ),
+        ("profiles-u", ["κ = 3", "κ = 1"], ["profile/x", "profile/u"]),
+    ] {
+        let graph = Graph::read(&folder, name);
+        let truth = stored_line(&folder, &graph, alone);
+        assert!(farthest(&graph, &graph.lines(same), &truth) < 0.5);
+        assert!(farthest(&graph, &graph.lines(other), &truth) > 20.0);
+    }
+    // The border that the signs give passes within a cell, or 30 pixels, of the pair for κ = 0.
+    let graph = Graph::read(&folder, "basins-borders");
+    let result = folder.open("sweep.h5");
+    let pair = graph.pixel(["curve/u0", "curve/du0"].map(|name| result.get(name)[100]));
+    assert!(distance(pair, &graph.lines("μ = 0.25")) < 30.0);
+    assert!(distance(pair, &graph.lines("μ = 0")) > 30.0);
 }
