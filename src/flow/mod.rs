@@ -1,6 +1,7 @@
 //! Curves that move: where they start, and the solvers that move them.
 //!
-//! The public part is [`Flow`], which steps θ_t = −θ_sss − θ_s³/2 on a periodic grid.
+//! The public part is [`Flow`], which steps θ_t = −θ_sss − θ_s³/2 on a periodic grid, and
+//! [`NonlinearTransform`], which makes that equation linear.
 
 // Fourier tools, which everything else here uses.
 pub(crate) mod fourier;
@@ -17,5 +18,6 @@ pub(crate) mod patch;
 pub(crate) mod scattering;
 pub(crate) mod steps;
 
+pub use nlft::transform::NonlinearTransform;
 pub use steps::{Flow, Stepper};
 pub(crate) use times::OutputTimes;

@@ -167,7 +167,11 @@ fn automatic(
                 is_expected,
             )))
         }
-        (_, Ok(by_steps)) => Ok(Box::new(by_steps)),
+        (Ok(_), Ok(by_steps)) => Ok(Box::new(by_steps)),
+        (Err(_), Ok(mut by_steps)) => {
+            by_steps.reason = Some("rounding keeps scattering from this tolerance");
+            Ok(Box::new(by_steps))
+        }
         (Ok(scatters), Err(_)) => Ok(scatters),
         // Scattering may say that a `window` would do. Otherwise the grid itself is at fault.
         (Err(error), Err(_)) if error.parameter == "window" => Err(error),

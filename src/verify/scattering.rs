@@ -86,7 +86,7 @@ fn solitons() -> Checks {
 /// The reference is where the flow takes the point s = 0 of the closed curve.
 fn placement() -> Checks {
     let problem = problem(Corner::tapered(papers_asinh_kappa()?, 100.0), 1e-9)?;
-    let k = problem.curvature(&problem.solve(0.0)?, 0.0)?.k;
+    let k = problem.curvature(&problem.solve(0.0)?, 0.0).k;
     let origin = Grid {
         first: 0,
         n: 0,

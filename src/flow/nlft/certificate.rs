@@ -8,8 +8,9 @@ use std::f64::consts::{PI, TAU};
 use num_complex::Complex64;
 
 use super::accuracy::Refusal;
-use super::transform::plans::{real_spectrum, transform_size};
-use super::transform::{self, Polynomials};
+use super::arrays::tabulate;
+use super::fft::{real_spectrum, transform_size};
+use super::transform::NonlinearTransform;
 use crate::numeric::max_abs;
 
 /// A grid on the circle may always grow to this many points, which take 0.1 s and 100 MB.
@@ -27,9 +28,7 @@ pub fn circle_sizes(first: usize) -> impl Iterator<Item = usize> {
 /// A bound on |d²A/dφ²| on the circle z = e^{iφ}, from its values at `size` points. A polynomial
 /// of degree d < size is at most 1/cos(πd/2size) times its largest value there (Bernstein).
 fn second_derivative_bound(a: &[f64], size: usize) -> f64 {
-    let term = |(n, a): (usize, &f64)| (n as f64).powi(2) * a;
-    let coefficients: Vec<f64> = a.iter().enumerate().map(term).collect();
-    let values = real_spectrum(&coefficients, size);
+    let values = real_spectrum(&tabulate(a.len(), |n| (n as f64).powi(2) * a[n]), size);
     let largest = max_abs(values.iter().map(Complex64::norm_sqr)).sqrt();
     largest / (0.5 * PI * (a.len() - 1) as f64 / size as f64).cos()
 }
@@ -44,17 +43,20 @@ pub fn winding_number(a: &[f64], values: &[Complex64]) -> Option<usize> {
     let step = TAU / size as f64;
     let rounding = ROUNDING * a.iter().map(|a| a.abs()).sum::<f64>();
     let deviation = step * step / 8.0 * second_derivative_bound(a, size) + rounding;
-    let mut angle = 0.0;
+    let mut half_turns = 0_isize;
     for chord in values.windows(2) {
         let nearer_end = chord[0].norm_sqr().min(chord[1].norm_sqr()).sqrt();
         let clearance = nearer_end - 0.5 * (chord[1] - chord[0]).norm_sqr().sqrt();
         if clearance.is_nan() || clearance <= deviation {
             return None;
         }
-        angle += (chord[1] * chord[0].conj()).arg();
+        // A is real at both ends, so each half turn crosses the imaginary axis once.
+        if (chord[0].re < 0.0) != (chord[1].re < 0.0) {
+            half_turns += (chord[1] * chord[0].conj()).im.signum() as isize;
+        }
     }
     // The lower half of the circle winds as much again.
-    Some((angle / PI).round().abs() as usize)
+    Some(half_turns.unsigned_abs())
 }
 
 /// Shows that A has no zeros in the unit disc.
@@ -73,15 +75,18 @@ fn distance(first: &[f64], second: &[f64]) -> f64 {
         .iter()
         .zip(second)
         .map(|(first, second)| first - second);
-    max_abs(differences) / max_abs(first.iter().copied()).max(f64::MIN_POSITIVE)
+    max_abs(differences) / max_abs(first.iter().copied())
 }
 
 /// Certifies a sequence: its A has no zeros, and peeling its transform gives it back to within
 /// `limit`. Returns the error of that round trip.
 pub fn certify(sequence: &[f64], limit: f64) -> Result<f64, Refusal> {
-    let Polynomials { a, b } = transform::scatter(sequence);
-    check_zeros(&a)?;
-    let error = distance(sequence, &transform::peel(&a, &b));
+    if sequence.iter().all(|&q| q == 0.0) {
+        return Ok(0.0);
+    }
+    let transform = NonlinearTransform::of(sequence);
+    check_zeros(&transform.a)?;
+    let error = distance(sequence, &transform.peel());
     match error <= limit {
         true => Ok(error),
         false => Err(Refusal::RoundTrip { error }),

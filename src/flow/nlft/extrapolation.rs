@@ -1,6 +1,8 @@
 //! Richardson extrapolation. A discrete transform's error is a series in the square of its
 //! spacing h, so results at several spacings combine into one for h = 0.
 
+use super::arrays::vectorised;
+
 /// The most levels in one combination. More would amplify rounding by over a hundred.
 const MOST_LEVELS: usize = 7;
 
@@ -14,8 +16,7 @@ pub fn refinement(level: usize) -> usize {
 pub struct Extrapolant {
     /// One for each level, and zero for those that are too coarse to help.
     pub weights: Vec<f64>,
-    /// How far it is from the combination that lacks its coarsest level. That is the error of the
-    /// lesser combination, and so overstates this one's.
+    /// The size of its difference from the combination that lacks its coarsest level.
     pub error: f64,
 }
 
@@ -32,8 +33,9 @@ fn weights(first: usize, count: usize) -> Vec<f64> {
 }
 
 /// The combination of the finest of `count` levels that has the least error. `size` measures the
-/// sum of the levels with the given weights. One level alone has an infinite error.
-pub fn extrapolate(count: usize, size: impl Fn(&[f64]) -> f64) -> Extrapolant {
+/// sum of the levels with the given weights, and is also told how many times finer the last of them
+/// is than the first. One level alone has an infinite error.
+pub fn extrapolate(count: usize, size: impl Fn(&[f64], f64) -> f64) -> Extrapolant {
     let mut best = Extrapolant {
         weights: weights(count - 1, count),
         error: f64::INFINITY,
@@ -42,7 +44,10 @@ pub fn extrapolate(count: usize, size: impl Fn(&[f64]) -> f64) -> Extrapolant {
         let more = weights(first, count);
         let fewer = weights(first + 1, count);
         let change: Vec<f64> = more.iter().zip(&fewer).map(|(a, b)| a - b).collect();
-        let error = size(&change);
+        let error = size(
+            &change,
+            refinement(count - 1) as f64 / refinement(first) as f64,
+        );
         if error < best.error {
             best = Extrapolant {
                 weights: more,
@@ -61,9 +66,14 @@ where
     let mut sum = Vec::new();
     for (&weight, level) in weights.iter().zip(levels).filter(|term| *term.0 != 0.0) {
         sum.resize(sum.len().max(level.len()), T::default());
-        for (sum, &term) in sum.iter_mut().zip(level) {
-            *sum += term * weight;
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                for (sum, &term) in sum.iter_mut().zip(level) {
+                    *sum += term * weight;
+                }
+            },
+        );
     }
     sum
 }

@@ -1,10 +1,12 @@
 //! From the kernel at one time to k: a peel at each of several spacings, extrapolated to zero.
 
 use super::accuracy::Accuracy;
+use super::arrays::{tabulate, zeros};
 use super::extrapolation::{Extrapolant, extrapolate, refinement, weighted_sum};
+use super::fft::transform_size;
 use super::kernel::{Kernel, Reflection};
-use super::samples::{FADE_SPREAD, STENCIL, Samples, WIDEST_TURN, tabulate};
-use super::transform::{self, plans::transform_size};
+use super::samples::{FADE_SPREAD, STENCIL, Samples, WIDEST_TURN};
+use super::transform;
 use crate::numeric::max_abs;
 
 /// Refinement gives up after this many levels, at a spacing 256 times finer than the first.
@@ -18,6 +20,15 @@ const SETTLED: f64 = 1e-4;
 /// k trails to the left of F. The first search for its end goes this far, in units of the inverse
 /// of F's band. Fitted: it is enough for the paper's solution at a tolerance of 1e-6.
 const FIRST_TRAIL: f64 = 400.0;
+
+/// The levels are compared at one point of each cell of level 0, which moves on by this share from
+/// cell to cell. So the estimate includes the error of interpolating every level.
+const GOLDEN_SHARE: f64 = 0.618_033_988_749_895;
+
+/// The error is sharpest where |k| is largest. The levels are compared at this many more points in
+/// this many cells around it.
+const PEAK_POINTS: usize = 128;
+const PEAK_CELLS: f64 = 24.0;
 
 /// Values of k, and the estimate of their error relative to the largest |k|.
 pub struct Recovered<T> {
@@ -74,34 +85,54 @@ impl<'a> Peeling<'a> {
     /// Refines until k has converged at `points`, and all along the nodes. `keep` is given each
     /// level in turn. Returns the combination, and its values at the points.
     fn converge(&self, points: &[f64], mut keep: impl FnMut(Samples)) -> (Extrapolant, Vec<f64>) {
-        let mut shared_cells = None;
+        let mut probes = Vec::new();
         let mut probed: Vec<Vec<f64>> = Vec::new();
         let mut errors = Vec::new();
         loop {
             let k = self.level(probed.len());
             let scale = k.largest().max(self.accuracy.curvature);
-            // The levels are compared midway between the nodes of level 0, so that the estimate
-            // includes the error of interpolating each.
-            let cells = *shared_cells.get_or_insert(inner_nodes(&k));
+            if probed.is_empty() {
+                probes = choose_probes(&k, points.is_empty());
+            }
             let ratio = refinement(probed.len()) as f64 / refinement(0) as f64;
-            let mut values = k.between_nodes(cells, |cell| (cell as f64 + 0.5) * ratio);
+            let mut values = k.between_nodes(probes.len(), |probe| probes[probe] * ratio);
             values.extend(k.at(points.len(), |point| points[point]));
             probed.push(values);
             keep(k);
             let sum = |weights: &[f64]| weighted_sum(weights, probed.iter().map(Vec::as_slice));
-            let best = extrapolate(probed.len(), |weights| max_abs(sum(weights)) / scale);
+            // A coarse level also has an error of aliasing, which is no series in h². The change
+            // of the extrapolant shows less of that, the wider the span of the levels is.
+            let error = |weights: &[f64], span: f64| span * max_abs(sum(weights)) / scale;
+            let best = extrapolate(probed.len(), error);
             let earlier = errors
                 .len()
                 .checked_sub(PATIENCE)
                 .map(|level| errors[level]);
             let is_stuck = earlier.is_some_and(|error| error < SETTLED && best.error > 0.5 * error);
             if best.error <= self.accuracy.target() || is_stuck || probed.len() == MOST_LEVELS {
-                let values = sum(&best.weights).split_off(cells);
+                let values = sum(&best.weights).split_off(probes.len());
                 return (best, values);
             }
             errors.push(best.error);
         }
     }
+}
+
+/// Where the levels are compared, counted in nodes of level 0, which `k` is.
+fn choose_probes(k: &Samples, wants_the_peak: bool) -> Vec<f64> {
+    // Finer levels end within the cell after the last inner node.
+    let cells = inner_nodes(k) - 1;
+    let mut probes = tabulate(cells, |cell| {
+        cell as f64 + (cell as f64 * GOLDEN_SHARE).fract()
+    });
+    if wants_the_peak {
+        let size = |node: &usize| k.values[*node].abs();
+        let peak = (0..cells).max_by(|a, b| size(a).total_cmp(&size(b)));
+        let first = peak.unwrap_or(0) as f64 - 0.5 * PEAK_CELLS;
+        let place = |point: usize| first + PEAK_CELLS * point as f64 / (PEAK_POINTS - 1) as f64;
+        probes.extend((0..PEAK_POINTS).map(|point| place(point).clamp(0.0, cells as f64)));
+    }
+    probes
 }
 
 /// k on `wanted` by the discrete transform of one level alone.
@@ -137,7 +168,7 @@ fn down_to(kernel: &Kernel, wanted: [f64; 2], accuracy: &Accuracy) -> Recovered<
     let peeling = Peeling::new(kernel, wanted, accuracy);
     let (best, _) = peeling.converge(&[], |k| levels.push(k));
     let finest = levels.len() - 1;
-    let mut k = levels[finest].with_values(vec![0.0; inner_nodes(&levels[finest])]);
+    let mut k = levels[finest].with_values(zeros(inner_nodes(&levels[finest])));
     for (level, (samples, weight)) in levels.into_iter().zip(best.weights).enumerate() {
         if weight != 0.0 {
             let ratio = refinement(level) as f64 / refinement(finest) as f64;

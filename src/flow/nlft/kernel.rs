@@ -15,8 +15,9 @@ use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
 use super::accuracy::Accuracy;
-use super::samples::{FADE_SPREAD, Samples, in_parts};
-use super::transform::plans::{real_signal, real_spectrum, transform_size};
+use super::arrays::{in_parts, zeros};
+use super::fft::{real_signal, real_spectrum, transform_size};
+use super::samples::{FADE_SPREAD, Samples};
 
 /// A kernel's nodes hold this many times its highest wavenumber, which leaves room for a fade.
 const OVERSAMPLING: f64 = 1.5;
@@ -248,8 +249,8 @@ impl Kernel {
     pub fn reflection(&self, room: [f64; 2], accuracy: &Accuracy) -> Reflection {
         let spacing = self.samples.spacing;
         let [left_nodes, right_nodes] = room.map(|length| (length / spacing).ceil() as usize);
-        let mut values = vec![0.0; right_nodes];
-        values.extend(&self.samples.values);
+        let mut values = zeros(right_nodes + self.samples.values.len());
+        values[right_nodes..].copy_from_slice(&self.samples.values);
         let count = transform_size(values.len() + left_nodes);
         let padded = Samples {
             right: self.samples.right + right_nodes as f64 * spacing,

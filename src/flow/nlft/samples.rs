@@ -5,9 +5,10 @@
 use std::sync::LazyLock;
 
 use pulp::{Simd, WithSimd};
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::arrays::{in_parts, tabulate, zeros};
+use super::work::Work;
 use crate::numeric::simd::dispatch;
 use crate::numeric::{max_abs, quadrature};
 
@@ -27,9 +28,6 @@ const FADE_WIDTHS: f64 = 12.0;
 /// A fade of length ℓ widens a spectrum by this over ℓ. Derived: the spectrum of a fade of width
 /// w is exp(−η²w²/4), which is 1e-13 at ηw = 11.
 pub const FADE_SPREAD: f64 = 11.0 * FADE_WIDTHS;
-
-/// A thread takes at least this many points at once.
-const LEAST_SHARED: usize = 1 << 12;
 
 /// The rule's barycentric weights: (−1)ʲ exp(β√(1 − x²) − β), with x from −1 to 1 over the stencil.
 static WEIGHTS: LazyLock<[f64; STENCIL]> = LazyLock::new(|| {
@@ -86,7 +84,14 @@ impl WithSimd for Interpolation<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let mut spare = [0.0; STENCIL];
+        let values = &self.samples.values;
+        let reach = (STENCIL / 2) as f64;
+        let last = values.len() - 1;
         for position in self.positions {
+            if *position < -reach || *position > last as f64 + reach {
+                *position = values[if *position < 0.0 { 0 } else { last }];
+                continue;
+            }
             // Adding 1 rounds a tiny negative position to a node, so the fraction stays below 1.
             let next = *position + 1.0;
             let stencil = self.samples.stencil(next.floor() as isize - 1, &mut spare);
@@ -181,8 +186,9 @@ impl Samples {
     }
 
     /// The values at `position(0)`, `position(1)`, …, which count nodes from the right end.
-    pub fn between_nodes(&self, count: usize, position: impl Fn(usize) -> f64) -> Vec<f64> {
-        let mut values: Vec<f64> = (0..count).map(position).collect();
+    pub fn between_nodes(&self, count: usize, position: impl Fn(usize) -> f64 + Sync) -> Vec<f64> {
+        Work::Stencils(count).count();
+        let mut values = tabulate(count, position);
         in_parts(&mut values, |_, positions| {
             dispatch(Interpolation {
                 samples: self,
@@ -193,13 +199,14 @@ impl Samples {
     }
 
     /// The values at `s(0)`, `s(1)`, ….
-    pub fn at(&self, count: usize, s: impl Fn(usize) -> f64) -> Vec<f64> {
+    pub fn at(&self, count: usize, s: impl Fn(usize) -> f64 + Sync) -> Vec<f64> {
         self.between_nodes(count, |index| (self.right - s(index)) / self.spacing)
     }
 
     /// The integral from each node to the right end.
     pub fn integral(&self) -> Self {
-        let mut values = vec![0.0; self.values.len()];
+        Work::Stencils(self.values.len()).count();
+        let mut values = zeros(self.values.len());
         in_parts(&mut values, |first, integrals| {
             dispatch(CellIntegrals {
                 samples: self,
@@ -237,27 +244,7 @@ impl Samples {
         Self {
             right: self.right - first as f64 * self.spacing,
             spacing: self.spacing,
-            values: (first..=last).map(value).collect(),
+            values: tabulate((last + 1 - first) as usize, |n| value(first + n as isize)),
         }
     }
-}
-
-/// Shares `items` among the threads. `work` is given a part, and the index of its first item.
-pub fn in_parts<T: Send>(items: &mut [T], work: impl Fn(usize, &mut [T]) + Sync) {
-    if items.len() <= LEAST_SHARED {
-        return work(0, items);
-    }
-    let parts = items.par_chunks_mut(LEAST_SHARED).enumerate();
-    parts.for_each(|(part, items)| work(part * LEAST_SHARED, items));
-}
-
-/// `value(0)`, `value(1)`, …, on all threads.
-pub fn tabulate(count: usize, value: impl Fn(usize) -> f64 + Sync) -> Vec<f64> {
-    let mut values = vec![0.0; count];
-    in_parts(&mut values, |first, slots| {
-        for (index, slot) in (first..).zip(slots) {
-            *slot = value(index);
-        }
-    });
-    values
 }

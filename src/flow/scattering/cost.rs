@@ -22,25 +22,26 @@ struct Rate {
 }
 
 const LEVEL: Rate = Rate {
-    seconds: 1.8e-9,
-    bytes: 100.0,
+    seconds: 8e-10,
+    bytes: 75.0,
 };
 const CERTIFICATE: Rate = Rate {
-    seconds: 2.8e-9,
+    seconds: 1.7e-9,
     bytes: 110.0,
 };
 /// Moving or combining whole kernels, for each node of level 0.
 const KERNEL: Rate = Rate {
     seconds: 3e-10,
-    bytes: 50.0,
+    bytes: 60.0,
 };
-/// Sampling the datum, or recovering a whole field, for each node of the finest level.
+/// Sampling the datum, for each node of level 1.
 const DATUM: Rate = Rate {
-    seconds: 6e-10,
+    seconds: 4e-10,
     bytes: 50.0,
 };
+/// Recovering a whole field, for each node of its finest level.
 const FIELD: Rate = Rate {
-    seconds: 7e-9,
+    seconds: 4e-9,
     bytes: 140.0,
 };
 
@@ -50,8 +51,14 @@ const STORED_NODE: StageCost = StageCost {
     memory: 70.0,
 };
 
-/// The core at one time, for each digit of the tolerance.
-const CORE_SECONDS_PER_DIGIT: f64 = 1e-4;
+/// The core at one time takes a + b · min(|asinh κ|, c) seconds for each digit of the tolerance,
+/// with these a, b and c.
+const CORE_SECONDS: [f64; 3] = [2.5e-5, 3e-5, 5.0];
+
+/// A taper of few radians sheds waves ahead of the corner, and the core is then peeled through
+/// them. That takes up to this share of a whole field's time, and half as much at these radians.
+const SHED_SHARE: f64 = 0.04;
+const SHEDDING_RADIANS: f64 = 10.0;
 
 /// A whole field's finest level has about this ξh, for the ξ at which k falls to the tolerance.
 const FIELD_TURN: f64 = 1.0;
@@ -113,6 +120,16 @@ fn coarsest_nodes(problem: &ScatteringProblem) -> f64 {
     problem.level_size(0) as f64
 }
 
+pub fn datum(problem: &ScatteringProblem) -> StageCost {
+    match problem.has_forward_transform() {
+        true => DATUM.of(problem.level_size(1) as f64),
+        false => StageCost {
+            seconds: 0.0,
+            memory: 0.0,
+        },
+    }
+}
+
 pub fn certificate(problem: &ScatteringProblem) -> StageCost {
     CERTIFICATE.of(coarsest_nodes(problem))
 }
@@ -131,14 +148,18 @@ pub fn data(problem: &ScatteringProblem) -> StageCost {
     }
 }
 
-/// The whole field at time t, of which `stored` nodes are kept.
-pub fn snapshot(problem: &ScatteringProblem, t: f64, stored: usize) -> StageCost {
+fn field(problem: &ScatteringProblem, t: f64) -> StageCost {
     let scales = &problem.corner.scales;
     let [from, to] = scales.extent(t, t);
     let band = scales.band(t, problem.accuracy.target());
+    FIELD.of((to - from) * band / FIELD_TURN)
+}
+
+/// The whole field at time t, of which `stored` nodes are kept.
+pub fn snapshot(problem: &ScatteringProblem, t: f64, stored: usize) -> StageCost {
     let whole = match t == 1.0 && problem.has_forward_transform() {
         true => DATUM.of(problem.level_size(1) as f64),
-        false => FIELD.of((to - from) * band / FIELD_TURN),
+        false => field(problem, t),
     };
     let moving = KERNEL.of(coarsest_nodes(problem));
     StageCost {
@@ -147,12 +168,26 @@ pub fn snapshot(problem: &ScatteringProblem, t: f64, stored: usize) -> StageCost
     }
 }
 
-/// The core at `count` times.
-pub fn series(problem: &ScatteringProblem, count: usize) -> StageCost {
-    let moving = KERNEL.of(coarsest_nodes(problem));
-    let digits = -problem.accuracy.target().log10();
+/// Bringing the kernel to the first time of a part of the series.
+pub fn series_start(problem: &ScatteringProblem) -> StageCost {
+    let one = KERNEL.of(coarsest_nodes(problem));
+    // The kernel is held at two times, and its reflection between them.
     StageCost {
-        seconds: moving.seconds + CORE_SECONDS_PER_DIGIT * digits * count as f64,
-        memory: moving.memory,
+        seconds: 2.0 * one.seconds,
+        memory: 2.0 * one.memory,
     }
+}
+
+/// The seconds of the core at one time, in a run that ends at `t_end`.
+pub fn core_seconds(problem: &ScatteringProblem, t_end: f64) -> f64 {
+    let DiscretisedCorner { corner, scales, .. } = &problem.corner;
+    let [least, slope, steepest] = CORE_SECONDS;
+    let digits = -problem.accuracy.target().log10();
+    let alone = digits * (least + slope * corner.asinh_kappa.abs().min(steepest));
+    if corner.join == Join::Spectral {
+        return alone;
+    }
+    let gentleness = scales.wavenumber() * scales.width / SHEDDING_RADIANS;
+    let shed = SHED_SHARE / (1.0 + gentleness * gentleness);
+    alone + shed * field(problem, t_end.max(0.0)).seconds
 }

@@ -6,8 +6,9 @@ use num_complex::Complex64;
 
 use crate::flow::fourier::geometry::Fields;
 use crate::flow::fourier::{Grid, RESOLVED_SHARE};
-use crate::flow::nlft::samples::{STENCIL, Samples, tabulate};
-use crate::flow::nlft::transform::plans::{real_spectrum, transform_size};
+use crate::flow::nlft::arrays::tabulate;
+use crate::flow::nlft::fft::{real_spectrum, transform_size};
+use crate::flow::nlft::samples::{STENCIL, Samples};
 
 /// ∫k² ds. The trapezoidal rule is exact for nodes that resolve k.
 pub fn energy(k: &Samples) -> f64 {
@@ -57,5 +58,5 @@ fn positions(theta: &Samples, grid: Grid) -> Vec<Complex64> {
         let s = grid.s(node);
         s + Complex64::new(real[node], imaginary[node]) + (s - end).min(0.0) * slope
     };
-    (0..=grid.n).map(z).collect()
+    tabulate(grid.n + 1, z)
 }

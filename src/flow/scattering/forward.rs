@@ -1,26 +1,22 @@
 //! From the datum at t = 1 to its reflection: a discrete transform at each of several spacings,
 //! extrapolated to zero.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::PI;
 
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
-use crate::flow::fourier::Grid;
+use super::datum::Datum;
 use crate::flow::nlft::accuracy::{Accuracy, Refusal};
 use crate::flow::nlft::certificate::{circle_sizes, winding_number};
-use crate::flow::nlft::extrapolation::{extrapolate, refinement, weighted_sum};
+use crate::flow::nlft::extrapolation::{extrapolate, weighted_sum};
+use crate::flow::nlft::fft::{real_spectrum, transform_size};
 use crate::flow::nlft::kernel::{Kernel, Reflection};
-use crate::flow::nlft::samples::{STENCIL, Samples, WIDEST_TURN, tabulate};
-use crate::flow::nlft::transform::plans::{real_signal, real_spectrum, transform_size};
-use crate::flow::nlft::transform::{self, Polynomials};
+use crate::flow::nlft::transform::NonlinearTransform;
 use crate::numeric::max_abs;
 
 /// No more levels than these are made. The last is ten times as fine as the first.
 pub const MOST_LEVELS: usize = 11;
-
-/// The kernel trails to the left of the datum, so its first period is this much longer.
-const FIRST_PERIOD: f64 = 1.1;
 
 /// The kernel must be faint on this part of its period, or the period is doubled. The very end is
 /// left out, as it is next to the start.
@@ -38,98 +34,17 @@ pub struct Level {
     pub tail: f64,
 }
 
-/// A datum whose θ is constant outside an interval, and 0 to the right of it.
-pub struct Datum<'a> {
-    /// θ at the first `n` nodes of a grid.
-    pub theta: Box<dyn Fn(Grid) -> Vec<f64> + 'a>,
-    pub extent: [f64; 2],
-    /// The spacing of level 0.
-    pub spacing: f64,
-}
-
-impl Datum<'_> {
-    /// The grid of a level. All levels have the same ends, so their modes are at the same ξ.
-    pub fn grid(&self, level: usize) -> Grid {
-        let cell = refinement(0) as f64 * self.spacing;
-        let length = FIRST_PERIOD * (self.extent[1] - self.extent[0]);
-        let cells = transform_size((length / cell) as usize + 2);
-        let last = (self.extent[1] / cell).ceil() as i64;
-        let coarse = Grid {
-            first: last - cells as i64,
-            n: cells,
-            ds: cell,
-        };
-        coarse.refined(refinement(level))
-    }
-
-    /// The Fourier modes of k on a grid.
-    fn modes(&self, grid: Grid) -> Vec<Complex64> {
-        // θ less its mean slope is periodic, and is differentiated in Fourier space.
-        let mut theta = (self.theta)(grid);
-        let rise = -theta[0];
-        for (node, theta) in theta.iter_mut().enumerate() {
-            *theta -= rise * node as f64 / grid.n as f64;
-        }
-        let mut modes = real_spectrum(&theta, grid.n);
-        drop(theta);
-        let scale = TAU / (grid.length() * grid.n as f64);
-        for (m, mode) in modes.iter_mut().enumerate() {
-            *mode *= Complex64::new(0.0, scale * m as f64);
-        }
-        modes[0].re = rise / grid.length();
-        modes
-    }
-
-    /// k from its modes, as far left as the datum goes.
-    fn samples(&self, grid: Grid, modes: Vec<Complex64>) -> Samples {
-        let mut values = real_signal(&modes, grid.n);
-        // The first node stands for the last, which is its periodic image.
-        values[1..].reverse();
-        let right = grid.s(grid.n);
-        values.truncate(((right - self.extent[0]) / grid.ds) as usize + 1);
-        Samples {
-            right,
-            spacing: grid.ds,
-            values,
-        }
-    }
-
-    /// Q = tan(hk/2) on the nodes of a level.
-    pub fn sequence(&self, level: usize) -> Vec<f64> {
-        let grid = self.grid(level);
-        sequence_of(&self.samples(grid, self.modes(grid)))
-    }
-
-    /// k on the first level that is fine enough to interpolate, and zero at both ends. Level 0
-    /// never is, as the tangent e^{iθ} has waves twice as short as those of k.
-    pub fn curvature(&self, accuracy: &Accuracy) -> Samples {
-        let mut level = 1;
-        loop {
-            let grid = self.grid(level);
-            let modes = self.modes(grid);
-            // For small waves, r is half the Fourier transform of k.
-            let is_faint = |m: usize| {
-                let faint = accuracy.faint_reflection(TAU * m as f64 / grid.length());
-                0.5 * grid.length() * modes[m].norm_sqr().sqrt() <= faint
-            };
-            let first_too_short = (WIDEST_TURN / TAU * grid.n as f64) as usize;
-            if level == MOST_LEVELS || (first_too_short..modes.len()).all(is_faint) {
-                let k = self.samples(grid, modes);
-                let margins = [STENCIL as f64 * grid.ds; 2];
-                return k.faded([k.left(), k.right], margins);
-            }
-            level += 1;
-        }
-    }
-
+impl Level {
     /// B/A of one level, shown to be free of zeros, in a period that holds its kernel's tail.
-    pub fn level(&self, level: usize, accuracy: &Accuracy) -> Result<Level, Refusal> {
-        let grid = self.grid(level);
-        let Polynomials { a, b } = transform::scatter(&self.sequence(level));
+    pub fn new(datum: Datum, level: usize, accuracy: &Accuracy) -> Result<Self, Refusal> {
+        let grid = datum.grids.of_level(level);
+        let sequence = datum.sequence(level);
+        drop(datum);
+        let NonlinearTransform { a, b } = NonlinearTransform::of(&sequence);
+        drop(sequence);
         let mut is_certified = false;
         for size in circle_sizes(grid.n) {
-            let (mut modes, a_values) =
-                rayon::join(|| real_spectrum(&b, size), || real_spectrum(&a, size));
+            let a_values = real_spectrum(&a, size);
             if !is_certified {
                 match winding_number(&a, &a_values) {
                     Some(0) => is_certified = true,
@@ -137,6 +52,7 @@ impl Datum<'_> {
                     None => continue,
                 }
             }
+            let mut modes = real_spectrum(&b, size);
             modes.iter_mut().zip(a_values).for_each(|(b, a)| *b /= a);
             modes.pop();
             let reflection = Reflection {
@@ -148,16 +64,11 @@ impl Datum<'_> {
             let reflection = reflection.trimmed(accuracy);
             let tail = tail(&reflection);
             if tail <= accuracy.faint_curvature() {
-                return Ok(Level { reflection, tail });
+                return Ok(Self { reflection, tail });
             }
         }
         Err(Refusal::NearZero)
     }
-}
-
-/// Q = tan(hk/2).
-pub fn sequence_of(k: &Samples) -> Vec<f64> {
-    tabulate(k.values.len(), |n| (0.5 * k.spacing * k.values[n]).tan())
 }
 
 /// The largest |F| at the left end of the period. Past that end it would wrap round to the right.
@@ -178,7 +89,7 @@ pub fn extrapolated(levels: &[Level], accuracy: &Accuracy) -> (Reflection, f64) 
     let levels: Vec<Reflection> = levels.iter().map(lengthen).collect();
     let finest = &levels[levels.len() - 1];
     let sum = |weights: &[f64]| weighted_sum(weights, levels.iter().map(|level| &level.modes[..]));
-    let best = extrapolate(levels.len(), |weights| {
+    let best = extrapolate(levels.len(), |weights, _| {
         effect_on_curvature(&sum(weights), finest, accuracy)
     });
     let reflection = Reflection {

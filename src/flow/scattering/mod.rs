@@ -1,17 +1,15 @@
 //! The solver by inverse scattering, for open corners. It takes no time steps.
 //!
-//! `forward` turns the datum into its kernel, which `nlft` moves to any time and turns back into
+//! `forward` turns the `datum` into its kernel, which `nlft` moves to any time and turns back into
 //! k. `series` does that near the origin at many times, and `fields` adds θ and z to a whole k.
 //! `problem` puts the stages together for one corner, and `cost` says what each will take.
 
 pub mod cost;
+mod datum;
 pub mod fields;
 mod forward;
 mod problem;
 mod series;
 
-pub use forward::Level;
-pub use problem::{ScatteringData, ScatteringProblem};
-
-#[cfg(test)]
-mod tests;
+pub use datum::Datum;
+pub use problem::{Certificate, ScatteringData, ScatteringProblem};

@@ -4,7 +4,8 @@ use std::f64::consts::PI;
 
 use serde::{Deserialize, Serialize};
 
-use super::forward::{self, Datum, Level, MOST_LEVELS, sequence_of};
+use super::datum::{Datum, Grids, sequence_of};
+use super::forward::{self, Level, MOST_LEVELS};
 use super::series::{self, Probe};
 use crate::flow::corner::{DiscretisedCorner, Join, Resolution};
 use crate::flow::fourier::Grid;
@@ -24,6 +25,15 @@ const GRID_REFINEMENT: usize = 2;
 pub struct ScatteringProblem {
     pub corner: DiscretisedCorner,
     pub accuracy: Accuracy,
+}
+
+/// What the certificate measured, relative to max |k|.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Certificate {
+    /// By how much peeling the datum's transform missed the datum.
+    pub round_trip: f64,
+    /// What the sampling of the datum may have missed.
+    unresolved: f64,
 }
 
 /// All that is needed to recover k at any time.
@@ -106,39 +116,43 @@ impl ScatteringProblem {
         self.corner.corner.filter || !self.corner.corner.join.is_smooth()
     }
 
-    /// A datum with this θ.
-    fn datum_of<'a>(&self, theta: impl Fn(Grid) -> Vec<f64> + 'a) -> Datum<'a> {
+    fn grids(&self) -> Grids {
         let scales = &self.corner.scales;
         let extent = match self.is_tied_to_its_grid() {
             true => self.domain(),
             false => [-scales.left, scales.right],
         };
-        Datum {
-            theta: Box::new(theta),
+        Grids {
             extent,
             spacing: self.spacing(),
         }
     }
 
-    fn datum(&self) -> Result<Datum<'_>, Error> {
+    /// The datum, if the problem has a forward transform.
+    pub fn datum(&self) -> Result<Option<Datum>, Error> {
+        if !self.has_forward_transform() {
+            return Ok(None);
+        }
         if !self.is_tied_to_its_grid() {
-            return Ok(self.datum_of(|grid| self.corner.tapered_theta(grid)));
+            let theta = |grid| self.corner.tapered_theta(grid);
+            return Ok(Some(Datum::sampled(theta, self.grids(), &self.accuracy)));
         }
         let angle = self.corner.datum(Resolution::OnTheGrid)?.angle;
         let fine = self.corner.grid.refined(GRID_REFINEMENT);
         let mut values = angle.values(0, fine.first, fine.n);
         values.reverse();
-        let theta = Samples {
+        let samples = Samples {
             right: fine.s(fine.n - 1),
             spacing: fine.ds,
             values,
         };
-        Ok(self.datum_of(move |grid| theta.at(grid.n, |node| grid.s(node))))
+        let theta = |grid: Grid| samples.at(grid.n, |node| grid.s(node));
+        Ok(Some(Datum::sampled(theta, self.grids(), &self.accuracy)))
     }
 
     /// The number of points in the transforms of a level.
     pub fn level_size(&self, level: usize) -> usize {
-        self.datum_of(|_| Vec::new()).grid(level).n
+        self.grids().of_level(level).n
     }
 
     /// The spectral join's kernel at t = 0.
@@ -147,49 +161,54 @@ impl ScatteringProblem {
         spectral::kernel(kappa, self.corner.scales.wavenumber(), &self.accuracy)
     }
 
-    /// Certifies the datum on the coarsest level, and returns the error of its round trip.
-    pub fn certify(&self) -> Result<f64, Error> {
+    /// Certifies the problem's `datum` on the coarsest level.
+    pub fn certify(&self, datum: Option<Datum>) -> Result<Certificate, Error> {
         let accuracy = &self.accuracy;
-        let sequence = if self.has_forward_transform() {
-            self.datum()?.sequence(0)
-        } else {
-            let kernel = self.spectral_kernel().at(1.0, accuracy);
-            sequence_of(&inverse::at_level(
-                &kernel,
-                self.whole_line(1.0),
-                0,
-                accuracy,
-            ))
+        let (sequence, unresolved) = match datum {
+            Some(datum) => (datum.sequence(0), datum.unresolved(accuracy)),
+            None => {
+                let kernel = self.spectral_kernel().at(1.0, accuracy);
+                let k = inverse::at_level(&kernel, self.whole_line(1.0), 0, accuracy);
+                (sequence_of(&k), 0.0)
+            }
         };
-        let error = certificate::certify(&sequence, accuracy.tolerance).map_err(declined)?;
+        let round_trip = certificate::certify(&sequence, accuracy.tolerance).map_err(declined)?;
         if !self.corner.corner.join.is_smooth() {
             let message = "the exponential joint radiates at every wavenumber, so inverse \
                            scattering cannot bound its error; use `solver = \"steps\"`, or \
                            another `join`";
             return Err(Error::new("solver", message));
         }
-        Ok(error)
+        Ok(Certificate {
+            round_trip,
+            unresolved,
+        })
     }
 
     /// The forward transform at one spacing, which is shown to have no zeros either.
-    pub fn level(&self, level: usize) -> Result<Level, Error> {
-        self.datum()?.level(level, &self.accuracy).map_err(declined)
+    pub fn level(&self, datum: Datum, level: usize) -> Result<Level, Refusal> {
+        Level::new(datum, level, &self.accuracy)
     }
 
     /// Combines the first levels, and adds more if they are too few for the tolerance. The data
     /// serve down to `t_end`.
     pub fn data(
         &self,
-        mut levels: Vec<Level>,
-        round_trip: f64,
+        levels: Vec<Result<Level, Refusal>>,
+        certificate: Certificate,
         t_end: f64,
     ) -> Result<ScatteringData, Error> {
         let accuracy = &self.accuracy;
+        let levels: Result<Vec<Level>, Refusal> = levels.into_iter().collect();
+        let mut levels = levels.map_err(declined)?;
         let (kernel, extrapolation_error) = match self.has_forward_transform() {
             true => self.extrapolated_kernel(&mut levels)?,
             false => (self.spectral_kernel(), 0.0),
         };
-        let error = extrapolation_error + round_trip + accuracy.unseen_error();
+        let error = extrapolation_error
+            + certificate.round_trip
+            + certificate.unresolved
+            + accuracy.unseen_error();
         accuracy.accept(error).map_err(declined)?;
         let mirror_image = (t_end < 0.0).then(|| series::mirror_image(&kernel, accuracy));
         Ok(ScatteringData {
@@ -203,6 +222,7 @@ impl ScatteringProblem {
 
     fn extrapolated_kernel(&self, levels: &mut Vec<Level>) -> Result<(Kernel, f64), Error> {
         let accuracy = &self.accuracy;
+        let mut datum = None;
         loop {
             if !levels.is_empty() {
                 let (reflection, error) = forward::extrapolated(levels, accuracy);
@@ -210,25 +230,24 @@ impl ScatteringProblem {
                     return Ok((forward::compact_kernel(&reflection, accuracy), error));
                 }
             }
-            levels.push(self.level(levels.len())?);
+            if datum.is_none() {
+                datum = self.datum()?;
+            }
+            let datum = datum.clone().expect("a forward transform has a datum");
+            levels.push(self.level(datum, levels.len()).map_err(declined)?);
         }
     }
 
     /// Every stage up to the data, in turn.
     pub fn solve(&self, t_end: f64) -> Result<ScatteringData, Error> {
-        self.data(Vec::new(), self.certify()?, t_end)
+        self.data(Vec::new(), self.certify(self.datum()?)?, t_end)
     }
 
     /// The whole of k at time t. The error leaves out that of the data.
-    pub fn curvature(&self, data: &ScatteringData, t: f64) -> Result<Recovered<Samples>, Error> {
-        let accuracy = &self.accuracy;
-        if t == 1.0 && self.has_forward_transform() {
-            let k = self.datum()?.curvature(accuracy);
-            return Ok(Recovered { k, error: 0.0 });
-        }
+    pub fn curvature(&self, data: &ScatteringData, t: f64) -> Recovered<Samples> {
         let line = self.whole_line(t);
-        let kernel = data.kernel.followed(line, [t, t], accuracy);
-        Ok(inverse::whole(&kernel, line, accuracy))
+        let kernel = data.kernel.followed(line, [t, t], &self.accuracy);
+        inverse::whole(&kernel, line, &self.accuracy)
     }
 
     /// k at `points(t)` for each of `times`, which fall. The errors leave out that of the data.
@@ -268,7 +287,7 @@ impl ScatteringProblem {
             error: 0.0,
         };
         for &t in times {
-            let Recovered { k, error } = self.curvature(&data, t)?;
+            let Recovered { k, error } = self.curvature(&data, t);
             all.k.push(k.at(grid.n + 1, |node| grid.s(node)));
             all.error = max_abs([all.error, data.error + error]);
         }

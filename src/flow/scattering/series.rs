@@ -13,9 +13,9 @@ use rayon::prelude::*;
 
 use crate::flow::nlft::accuracy::{Accuracy, Refusal};
 use crate::flow::nlft::certificate::circle_sizes;
+use crate::flow::nlft::fft::{real_signal, real_spectrum, transform_size};
 use crate::flow::nlft::inverse::{self, Recovered, bounds};
 use crate::flow::nlft::kernel::{Kernel, Reflection};
-use crate::flow::nlft::transform::plans::{real_signal, real_spectrum, transform_size};
 
 /// The times are split in this many parts at once. Fitted: 2 and 8 are slower at support 800.
 const PARTS: usize = 4;

@@ -5,22 +5,36 @@
 use num_complex::Complex64;
 use pulp::{Simd, WithSimd};
 
+use crate::flow::nlft::work::Work;
+
 /// The loops run over whole vector registers, and no processor's holds more numbers than this.
 const MOST_LANES: usize = 8;
 
-/// (a, b) → (a + pb, b + qa) for the first `count` pairs, and a few more to fill a register.
+/// Two arrays of zeros, with room for `count` numbers and two more registers. Each starts on a
+/// cache line, since a store that straddles two takes twice as long.
 #[inline(always)]
-fn mix<S: Simd>(simd: S, a: &mut [f64], b: &mut [f64], count: usize, [p, q]: [f64; 2]) {
-    let filled = count.next_multiple_of(S::F64_LANES);
-    let a = S::as_mut_simd_f64s(&mut a[..filled]).0;
-    let b = S::as_mut_simd_f64s(&mut b[..filled]).0;
-    let p = simd.splat_f64s(p);
-    let q = simd.splat_f64s(q);
-    for (a, b) in a.iter_mut().zip(b) {
-        let old_a = *a;
-        *a = simd.mul_add_e_f64s(p, *b, old_a);
-        *b = simd.mul_add_e_f64s(q, old_a, *b);
-    }
+fn aligned_pair(storage: &mut Vec<f64>, count: usize) -> (&mut [f64], &mut [f64]) {
+    let length = count.next_multiple_of(MOST_LANES) + 2 * MOST_LANES;
+    storage.resize(2 * length + MOST_LANES, 0.0);
+    let skipped = storage.as_ptr().align_offset(MOST_LANES * size_of::<f64>());
+    storage[skipped.min(MOST_LANES)..].split_at_mut(length)
+}
+
+/// (a, b) → (a + pb, b + qa) for the register of pairs that starts at `at`. The old b is read from
+/// `from`, which shifts it.
+#[inline(always)]
+fn mix<S: Simd>(
+    simd: S,
+    a: &mut [f64],
+    b: &mut [f64],
+    [from, at]: [usize; 2],
+    [p, q]: [S::f64s; 2],
+) {
+    let old_b = S::as_simd_f64s(&b[from..from + S::F64_LANES]).0[0];
+    let a = &mut S::as_mut_simd_f64s(&mut a[at..at + S::F64_LANES]).0[0];
+    let b = &mut S::as_mut_simd_f64s(&mut b[at..at + S::F64_LANES]).0[0];
+    *b = simd.mul_add_e_f64s(q, *a, old_b);
+    *a = simd.mul_add_e_f64s(p, old_b, *a);
 }
 
 struct Multiply<'a> {
@@ -34,21 +48,25 @@ impl WithSimd for Multiply<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Vec<Complex64> {
         let count = self.sequence.len();
-        let mut storage = vec![0.0; 2 * (count + MOST_LANES)];
-        let (a, b) = storage.split_at_mut(count + MOST_LANES);
-        a[0] = 1.0;
-        // B starts one place earlier for each node, which multiplies it by z.
-        for (node, &q) in self.sequence.iter().enumerate().rev() {
-            let factors = [-self.coupling * q, q];
-            mix(simd, a, &mut b[node..], count - node, factors);
+        let mut storage = Vec::new();
+        let (a, b) = aligned_pair(&mut storage, count);
+        // A register of zeros comes first, so that B can be read one place earlier: that is zB.
+        a[MOST_LANES] = 1.0;
+        for (degree, &q) in self.sequence.iter().rev().enumerate() {
+            let factors = [simd.splat_f64s(-self.coupling * q), simd.splat_f64s(q)];
+            for register in (0..degree / S::F64_LANES + 1).rev() {
+                let at = MOST_LANES + register * S::F64_LANES;
+                mix(simd, a, b, [at - 1, at], factors);
+            }
         }
-        let pack = |n: usize| Complex64::new(a[n], b[n]);
+        let pack = |n: usize| Complex64::new(a[MOST_LANES + n], b[MOST_LANES + n]);
         (0..count).map(pack).collect()
     }
 }
 
 /// The packed coefficients of the product. A node put before a block gives A − QzB and QA + zB.
 pub fn multiply(sequence: &[f64], coupling: f64) -> Vec<Complex64> {
+    Work::Leaf(sequence.len()).count();
     pulp::Arch::new().dispatch(Multiply { sequence, coupling })
 }
 
@@ -64,17 +82,20 @@ impl WithSimd for Peel<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let count = self.sequence.len();
-        let mut storage = vec![0.0; 2 * (count + MOST_LANES)];
-        let (a, b) = storage.split_at_mut(count + MOST_LANES);
+        let mut storage = Vec::new();
+        let (a, b) = aligned_pair(&mut storage, count);
+        // B is always read one place later, which divides it by z.
         for (n, coefficient) in self.packed[..count].iter().enumerate() {
             a[n] = coefficient.re;
-            b[n] = coefficient.im;
+            b[n + 1] = coefficient.im;
         }
-        // B starts one place later for each node, which divides it by z.
         for (node, q) in self.sequence.iter_mut().enumerate() {
-            *q = b[node] / a[0];
-            let factors = [self.coupling * *q, -*q];
-            mix(simd, a, &mut b[node..], count - node, factors);
+            *q = b[1] / a[0];
+            let factors = [simd.splat_f64s(self.coupling * *q), simd.splat_f64s(-*q)];
+            for register in 0..(count - node).div_ceil(S::F64_LANES) {
+                let at = register * S::F64_LANES;
+                mix(simd, a, b, [at + 1, at], factors);
+            }
         }
     }
 }
@@ -82,6 +103,7 @@ impl WithSimd for Peel<'_> {
 /// Fills `sequence` from the packed coefficients. Each node is Q = B(0)/A(0), and leaves A + QB
 /// and (B − QA)/z.
 pub fn peel(packed: &[Complex64], sequence: &mut [f64], coupling: f64) {
+    Work::Leaf(sequence.len()).count();
     pulp::Arch::new().dispatch(Peel {
         packed,
         sequence,

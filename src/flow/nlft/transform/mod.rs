@@ -14,30 +14,48 @@
 
 mod leaf;
 mod packed;
-pub mod plans;
 mod tree;
 
 use num_complex::Complex64;
 
-use plans::transform_size;
+use super::arrays::{tabulate, zeros};
+use super::fft::transform_size;
 
-/// The coefficients of A and B, from the constant term up.
-pub struct Polynomials {
+/// The SU(2) nonlinear Fourier transform of a real sequence Q. It is the pair of polynomials in
+/// ∏ₙ \[\[1, Qₙzⁿ\], \[−Qₙz⁻ⁿ, 1\]\] = \[\[Ā, B\], \[−B̄, A\]\], where the bar is z → 1/z.
+///
+/// ```
+/// use cornerflow::flow::NonlinearTransform;
+///
+/// let transform = NonlinearTransform::of(&[0.5, 0.25]);
+/// assert!((transform.a[1] + 0.125).abs() < 1e-15);
+/// assert!((transform.peel()[1] - 0.25).abs() < 1e-15);
+/// ```
+#[derive(Clone, Debug)]
+pub struct NonlinearTransform {
+    /// The coefficients of A, from the constant term up.
     pub a: Vec<f64>,
+    /// Those of B.
     pub b: Vec<f64>,
 }
 
-/// A and B of the sequence Q.
-pub fn scatter(sequence: &[f64]) -> Polynomials {
-    let size = transform_size(sequence.len());
-    let scale = balancing_scale(norm(sequence));
-    let mut scaled: Vec<f64> = sequence.iter().map(|q| q / scale).collect();
-    scaled.resize(size, 0.0);
-    let packed = tree::multiply(&scaled, scale * scale);
-    let kept = &packed[..sequence.len()];
-    Polynomials {
-        a: kept.iter().map(|c| c.re).collect(),
-        b: kept.iter().map(|c| c.im * scale).collect(),
+impl NonlinearTransform {
+    /// The transform of `sequence`, in O(N log² N) on rayon's threads.
+    pub fn of(sequence: &[f64]) -> Self {
+        let count = sequence.len();
+        let scale = balancing_scale(norm(sequence));
+        let scaled = |n: usize| sequence.get(n).map_or(0.0, |q| q / scale);
+        let packed = tree::multiply(&tabulate(transform_size(count), scaled), scale * scale);
+        Self {
+            a: tabulate(count, |n| packed[n].re),
+            b: tabulate(count, |n| packed[n].im * scale),
+        }
+    }
+
+    /// The sequence again, by layer peeling. It is right only if A has no zeros in the unit disc,
+    /// which this does not check.
+    pub fn peel(&self) -> Vec<f64> {
+        peel(&self.a, &self.b)
     }
 }
 
@@ -48,10 +66,10 @@ pub fn peel(a: &[f64], b: &[f64]) -> Vec<f64> {
     let a = &a[..a.len().min(count)];
     let scale = balancing_scale(norm(b) / norm(a));
     let size = transform_size(count);
-    let mut packed = vec![Complex64::ZERO; size];
+    let mut packed = zeros::<Complex64>(size);
     packed.iter_mut().zip(a).for_each(|(c, a)| c.re = *a);
     packed.iter_mut().zip(b).for_each(|(c, b)| c.im = b / scale);
-    let mut sequence = vec![0.0; count];
+    let mut sequence = zeros(count);
     tree::peel(&packed, &mut sequence, scale * scale);
     sequence.iter_mut().for_each(|q| *q *= scale);
     sequence

@@ -5,13 +5,8 @@
 
 use num_complex::Complex64;
 
-use super::plans::Circle;
-
-/// Runs an inlined loop with this processor's widest vectors.
-#[inline(always)]
-pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
-    pulp::Arch::new().dispatch(work)
-}
+use crate::flow::nlft::arrays::{vectorised, zeros};
+use crate::flow::nlft::fft::Circle;
 
 /// The two halves of the circle of 2m points: the circle of m points, and the points midway.
 #[derive(Clone, Copy)]
@@ -93,33 +88,39 @@ impl Points {
 
     /// The values here of the polynomial with the 2m `coefficients`.
     pub fn values(self, circle: &Circle, coefficients: &[Complex64]) -> Vec<Complex64> {
-        let size = circle.size();
-        let (low, high) = coefficients.split_at(size);
-        let mut values = match self {
-            Self::Even => tabulate(size, |n| low[n] + high[n]),
-            Self::Odd => tabulate(size, |n| (low[n] - high[n]) * circle.half_step[n]),
-        };
-        circle.transform(&mut values);
-        values
+        let (low, high) = coefficients.split_at(circle.size);
+        let power = self.power();
+        circle.values(
+            #[inline(always)]
+            |first, run| {
+                for ((slot, low), high) in run.iter_mut().zip(&low[first..]).zip(&high[first..]) {
+                    *slot = low + power * high;
+                }
+                self.turn(circle, first, run);
+            },
+        )
     }
 
     /// The part of a polynomial's first m coefficients that its `values` here give. The last m
     /// coefficients are the even points' part less the odd points'.
-    pub fn coefficients(self, circle: &Circle, mut values: Vec<Complex64>) -> Vec<Complex64> {
-        invert(circle, &mut values);
-        let scale = 0.5 / circle.size() as f64;
+    pub fn coefficients(self, circle: &Circle, values: Vec<Complex64>) -> Vec<Complex64> {
+        let mut coefficients = conjugate_coefficients(circle, &values, 0.5);
         vectorised(
             #[inline(always)]
-            || match self {
-                Self::Even => values.iter_mut().for_each(|value| *value *= scale),
-                Self::Odd => {
-                    for (value, step) in values.iter_mut().zip(&circle.half_step) {
-                        *value *= scale * step.conj();
-                    }
-                }
+            || {
+                self.turn(circle, 0, &mut coefficients);
+                coefficients.iter_mut().for_each(|c| *c = c.conj());
             },
         );
-        values
+        coefficients
+    }
+
+    /// Turns the coefficients from that of z^`first` on, so that an FFT gives the values here.
+    #[inline(always)]
+    fn turn(self, circle: &Circle, first: usize, coefficients: &mut [Complex64]) {
+        if let Self::Odd = self {
+            circle.half_steps.apply(first, coefficients);
+        }
     }
 
     /// Replaces the values of `second` by `rule(first, second)`, point by point.
@@ -171,28 +172,17 @@ impl Points {
     }
 }
 
-/// The vector of `value(n)` for each n below `size`.
-#[inline(always)]
-fn tabulate(size: usize, value: impl Fn(usize) -> Complex64) -> Vec<Complex64> {
-    let mut values = vec![Complex64::ZERO; size];
-    vectorised(
+/// The conjugates of a polynomial's m coefficients, times `share`, from its values on the circle.
+fn conjugate_coefficients(circle: &Circle, values: &[Complex64], share: f64) -> Vec<Complex64> {
+    let scale = share / circle.size as f64;
+    circle.values(
         #[inline(always)]
-        || {
-            for (n, slot) in values.iter_mut().enumerate() {
-                *slot = value(n);
+        |first, run| {
+            for (slot, value) in run.iter_mut().zip(&values[first..]) {
+                *slot = scale * value.conj();
             }
         },
-    );
-    values
-}
-
-/// m times the coefficients, from a polynomial's values on the circle of m points.
-fn invert(circle: &Circle, values: &mut [Complex64]) {
-    circle.transform(values);
-    vectorised(
-        #[inline(always)]
-        || values[1..].reverse(),
-    );
+    )
 }
 
 /// A polynomial's values on the circle of 2m points.
@@ -203,33 +193,37 @@ pub struct Values {
 
 impl Values {
     /// From the m coefficients of a polynomial.
-    pub fn of_coefficients(circle: &Circle, mut even: Vec<Complex64>) -> Self {
-        let mut odd = tabulate(circle.size(), |n| even[n] * circle.half_step[n]);
-        circle.transform(&mut even);
-        circle.transform(&mut odd);
+    pub fn of_coefficients(circle: &Circle, coefficients: &[Complex64]) -> Self {
+        let [even, odd] = [Points::Even, Points::Odd].map(|points| {
+            circle.values(
+                #[inline(always)]
+                |first, run| {
+                    run.copy_from_slice(&coefficients[first..][..run.len()]);
+                    points.turn(circle, first, run);
+                },
+            )
+        });
         Self { even, odd }
     }
 
     /// The values on twice as many points, of a polynomial that these determine. `circle` is the
     /// one that these values lie on.
     pub fn doubled(self, circle: &Circle) -> Self {
-        let mut even = vec![Complex64::ZERO; circle.size()];
+        let mut even = zeros(circle.size);
         let pairs = self.even.into_iter().zip(self.odd);
         for (slots, pair) in even.chunks_exact_mut(2).zip(pairs) {
             (slots[0], slots[1]) = pair;
         }
-        let mut odd = even.clone();
-        invert(circle, &mut odd);
-        let scale = 1.0 / circle.size() as f64;
-        vectorised(
+        let conjugates = conjugate_coefficients(circle, &even, 1.0);
+        let odd = circle.values(
             #[inline(always)]
-            || {
-                for (value, step) in odd.iter_mut().zip(&circle.half_step) {
-                    *value *= scale * step;
+            |first, run| {
+                for (slot, conjugate) in run.iter_mut().zip(&conjugates[first..]) {
+                    *slot = conjugate.conj();
                 }
+                Points::Odd.turn(circle, first, run);
             },
         );
-        circle.transform(&mut odd);
         Self { even, odd }
     }
 }

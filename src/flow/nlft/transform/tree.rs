@@ -6,7 +6,8 @@ use num_complex::Complex64;
 
 use super::leaf;
 use super::packed::{Points, Values};
-use super::plans::Circle;
+use crate::flow::nlft::arrays::tabulate;
+use crate::flow::nlft::fft::Circle;
 
 /// The most nodes of a block that is not halved. Fitted to `benches/scattering.rs`.
 const LEAF: usize = 128;
@@ -26,9 +27,10 @@ pub fn multiply(sequence: &[f64], coupling: f64) -> Vec<Complex64> {
         || Points::Even.coefficients(half.circle(), product.even),
         || Points::Odd.coefficients(half.circle(), product.odd),
     );
-    let low = even.iter().zip(&odd).map(|(even, odd)| even + odd);
-    let high = even.iter().zip(&odd).map(|(even, odd)| even - odd);
-    low.chain(high).collect()
+    tabulate(sequence.len(), |n| match n.checked_sub(half.size()) {
+        None => even[n] + odd[n],
+        Some(n) => even[n] - odd[n],
+    })
 }
 
 /// Fills `sequence` from the packed coefficients, whose number is a transform size.
@@ -65,7 +67,7 @@ impl<'a> Block<'a> {
     }
 
     fn size(self) -> usize {
-        self.circle().size()
+        self.circle().size
     }
 
     /// Each half of this block, unless it is a leaf.
@@ -90,7 +92,9 @@ impl<'a> Block<'a> {
     fn multiply(self, sequence: &[f64]) -> Values {
         match self.half() {
             Some(half) => half.multiply_two(sequence).doubled(self.circle()),
-            None => Values::of_coefficients(self.circle(), leaf::multiply(sequence, self.coupling)),
+            None => {
+                Values::of_coefficients(self.circle(), &leaf::multiply(sequence, self.coupling))
+            }
         }
     }
 

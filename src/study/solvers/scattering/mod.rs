@@ -1,8 +1,8 @@
 //! Inverse scattering as units of work.
 //!
 //! ```text
-//! certificate ─┐          ┌─ each snapshot ─┐
-//! each level ──┴─ data ───┴─ each series ───┴─ conclusion
+//! datum ─┬─ certificate ─┬─ data ─┬─ each snapshot ─┬─ conclusion
+//!        └─ each level ──┘        └─ each series ───┘
 //! ```
 //!
 //! Nothing is emitted before the data, so a case that is declined leaves no trace.
@@ -12,3 +12,6 @@ mod results;
 mod solver;
 
 pub use solver::{NAME, expects_certificate, set_up};
+
+#[cfg(test)]
+mod tests;

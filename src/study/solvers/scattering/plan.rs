@@ -9,11 +9,14 @@ use crate::study::solvers::corner_case::CornerCase;
 /// step. They are then 1% apart near the corner, which is well within what `reach` allows.
 const SERIES_THINNING: f64 = 2.0;
 
-/// One unit takes at most this many times of the series, which is about a tenth of a second.
+/// The series is split in parts of about this many times. There are fewer if bringing the kernel to
+/// each would take longer than its times do, but at least two.
 const TIMES_PER_UNIT: usize = 200;
 
 #[derive(Clone)]
 pub enum Stage {
+    /// Samples the datum. It is the first unit.
+    Datum,
     Certificate,
     /// The forward transform at one spacing.
     Level(usize),
@@ -51,9 +54,11 @@ pub fn series_times(case: &CornerCase) -> Vec<f64> {
 /// The stages in an order in which they can run.
 pub fn stages(case: &CornerCase, problem: &ScatteringProblem) -> Vec<Stage> {
     let count = series_times(case).len();
-    let parts = count.div_ceil(TIMES_PER_UNIT);
+    let seconds = count as f64 * cost::core_seconds(problem, case.times.end());
+    let worthwhile = (seconds / cost::series_start(problem).seconds) as usize;
+    let parts = count.div_ceil(TIMES_PER_UNIT).min(worthwhile.max(2));
     let part = |part: usize| Stage::Series(part * count / parts..(part + 1) * count / parts);
-    let mut stages = vec![Stage::Certificate];
+    let mut stages = vec![Stage::Datum, Stage::Certificate];
     stages.extend((0..cost::level_count(problem)).map(Stage::Level));
     stages.push(Stage::Data);
     stages.extend((0..case.times.all().len()).map(Stage::Snapshot));

@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 use crate::flow::corner::Measured;
 use crate::flow::fourier::Grid;
 use crate::flow::nlft::inverse::Recovered;
-use crate::flow::scattering::{ScatteringData, ScatteringProblem, fields};
-use crate::numeric::{Error, max_abs};
+use crate::flow::scattering::{Datum, ScatteringData, ScatteringProblem, fields};
+use crate::numeric::max_abs;
 use crate::schema::evolution::{
     ENERGY, ENERGY_DRIFT, ERROR_ESTIMATE, K0, SECONDS, STEPS, T, attribute,
 };
@@ -74,15 +74,22 @@ impl Recorder<'_> {
         host.host.emit(entries);
     }
 
-    /// Recovers and emits the snapshot `number`.
+    /// Recovers and emits the snapshot `number`. The first is the `datum` itself, if there is one.
     pub fn snapshot(
         &self,
         number: usize,
         data: ScatteringData,
+        datum: Option<Datum>,
         host: &mut CaseHost,
-    ) -> Result<Findings, Error> {
+    ) -> Findings {
         let t = self.case.times.all()[number];
-        let Recovered { k, error } = self.problem.curvature(&data, t)?;
+        let Recovered { k, error } = match datum {
+            Some(datum) => Recovered {
+                k: datum.curvature(&self.problem.accuracy),
+                error: 0.0,
+            },
+            None => self.problem.curvature(&data, t),
+        };
         let findings = Findings {
             energy: vec![fields::energy(&k)],
             largest_error: data.error + error,
@@ -105,7 +112,7 @@ impl Recorder<'_> {
             ds: whole.ds,
         };
         output::emit_fields(host, number, &fields::fields(k, grid), 0..stored.len());
-        Ok(findings)
+        findings
     }
 
     /// Measures the core at `times`.

@@ -9,7 +9,7 @@ use super::plan::{self, Stage};
 use super::results::{Findings, Recorder};
 use crate::flow::fourier::LARGEST_N;
 use crate::flow::scattering::cost::{self, StageCost};
-use crate::flow::scattering::{Level, ScatteringData, ScatteringProblem};
+use crate::flow::scattering::{Certificate, Datum, ScatteringData, ScatteringProblem};
 use crate::numeric::Error;
 use crate::study::cases::{CaseHost, Solver};
 use crate::study::solvers::corner_case::CornerCase;
@@ -18,9 +18,11 @@ use crate::work::{Data, Outcome, Unit};
 
 pub const NAME: &str = "scattering";
 
+const DATUM_UNIT: usize = 0;
+
 /// What any unit takes, with its plans and its messages. Fitted.
 const LEAST_COST: StageCost = StageCost {
-    seconds: 2e-3,
+    seconds: 1e-3,
     memory: 8e6,
 };
 
@@ -50,7 +52,7 @@ pub fn set_up(case: &CornerCase, tolerance: f64) -> Result<Box<dyn Solver>, Erro
     Ok(Box::new(ScatteringSolver {
         case: case.clone(),
         stages: plan::stages(case, &problem),
-        data_unit: 1 + cost::level_count(&problem),
+        data_unit: 2 + cost::level_count(&problem),
         problem,
     }))
 }
@@ -113,6 +115,7 @@ impl ScatteringSolver {
     fn cost(&self, stage: &Stage) -> StageCost {
         let problem = &self.problem;
         match stage {
+            Stage::Datum => cost::datum(problem),
             Stage::Certificate => cost::certificate(problem),
             Stage::Level(level) => cost::level(problem, *level),
             Stage::Data => cost::data(problem),
@@ -120,7 +123,12 @@ impl ScatteringSolver {
                 let stored = self.case.stored_nodes().len();
                 cost::snapshot(problem, self.case.times.all()[*number], stored)
             }
-            Stage::Series(part) => cost::series(problem, part.len()),
+            Stage::Series(part) => {
+                let mut cost = cost::series_start(problem);
+                cost.seconds +=
+                    part.len() as f64 * cost::core_seconds(problem, self.case.times.end());
+                cost
+            }
             Stage::Conclusion => LEAST_COST,
         }
     }
@@ -129,28 +137,39 @@ impl ScatteringSolver {
         let mut given = running.host.host.take_handed_over().into_iter();
         let mut first = || given.next().unwrap_or_default();
         match &self.stages[unit] {
-            Stage::Certificate => running.hand_over(self.problem.certify()?),
-            Stage::Level(level) => running.hand_over(self.problem.level(*level)?),
+            Stage::Datum => running.hand_over(self.problem.datum()?),
+            Stage::Certificate => {
+                let datum = running.inherit(first())?;
+                running.hand_over(self.problem.certify(datum)?);
+            }
+            Stage::Level(level) => {
+                let datum: Option<Datum> = decode(first())?.value;
+                let datum = datum.expect("only a datum has levels");
+                // A refusal is handed over too, so that the case fails once, with one reason.
+                running.hand_over(self.problem.level(datum, *level));
+            }
             Stage::Data => {
-                let round_trip: f64 = running.inherit(first())?;
-                let levels = given.map(|bytes| running.inherit::<Level>(bytes));
+                let certificate: Certificate = running.inherit(first())?;
+                let levels = given.map(|bytes| running.inherit(bytes));
                 let levels = levels.collect::<Result<_, _>>()?;
                 let data = self
                     .problem
-                    .data(levels, round_trip, self.case.times.end())?;
+                    .data(levels, certificate, self.case.times.end())?;
                 self.recorder()
-                    .define(NAME, &data, round_trip, running.host);
+                    .define(NAME, &data, certificate.round_trip, running.host);
                 running.hand_over(data);
             }
             Stage::Snapshot(number) => {
                 let data: Timed<ScatteringData> = decode(first())?;
                 // The first snapshot answers for the seconds of the data, so they count once.
+                let mut datum = None;
                 if *number == 0 {
                     running.inherited = data.seconds;
+                    datum = decode(first())?.value;
                 }
                 let findings = self
                     .recorder()
-                    .snapshot(*number, data.value, running.host)?;
+                    .snapshot(*number, data.value, datum, running.host);
                 running.hand_over(findings);
             }
             Stage::Series(part) => {
@@ -201,8 +220,10 @@ impl Solver for ScatteringSolver {
 
     fn needs(&self, unit: usize) -> Vec<usize> {
         match self.stages[unit] {
-            Stage::Certificate | Stage::Level(_) => Vec::new(),
-            Stage::Data => (0..unit).collect(),
+            Stage::Datum => Vec::new(),
+            Stage::Certificate | Stage::Level(_) => vec![DATUM_UNIT],
+            Stage::Data => (DATUM_UNIT + 1..unit).collect(),
+            Stage::Snapshot(0) => vec![self.data_unit, DATUM_UNIT],
             Stage::Snapshot(_) | Stage::Series(_) => vec![self.data_unit],
             Stage::Conclusion => (self.data_unit + 1..unit).collect(),
         }
