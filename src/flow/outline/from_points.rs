@@ -48,9 +48,9 @@ pub struct FittedOutline {
     pub warnings: Vec<String>,
 }
 
+#[cfg(test)]
 impl Shape {
-    /// The curve through `points`, or with `smoothing` the polygon through them, less its detail
-    /// of that wavelength and shorter.
+    /// The shape of a [`FittedOutline`].
     pub fn through(points: &[Complex64], smoothing: Option<f64>) -> Result<Self, Error> {
         let place = |index: usize| format!("point {}", index + 1);
         Ok(FittedOutline::new(points, smoothing, &place)?.shape)
@@ -58,7 +58,8 @@ impl Shape {
 }
 
 impl FittedOutline {
-    /// As [`Shape::through`]. Messages call a point by the `place` of its index.
+    /// The curve through `points`, or with `smoothing` the polygon through them, less its detail
+    /// of that wavelength and shorter. Messages call a point by the `place` of its index.
     pub fn new(
         points: &[Complex64],
         smoothing: Option<f64>,

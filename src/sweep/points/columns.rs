@@ -25,6 +25,7 @@ pub struct Columns {
     /// The line of the header that named x and y.
     pub header_line: Option<usize>,
     pub contents: Vec<Content>,
+    pub note: Option<String>,
     pub warning: Option<String>,
 }
 
@@ -35,6 +36,7 @@ impl Columns {
             titles: Vec::new(),
             header_line: None,
             contents: (0..layout.width).map(|at| layout.content(at)).collect(),
+            note: None,
             warning: None,
         };
         let headers: Vec<(usize, Vec<String>)> = (layout.above().take(HEADER_LINES))
@@ -75,7 +77,13 @@ impl Columns {
         };
         match remarks.iter().filter(|row| !is_prose(row)).find_map(listed) {
             Some(Coordinate::X) => return Ok([first, second]),
-            Some(Coordinate::Y) => return Ok([second, first]),
+            Some(Coordinate::Y) => {
+                self.note = Some(
+                    "a remark above the points lists y before x, so y is taken to come first"
+                        .into(),
+                );
+                return Ok([second, first]);
+            }
             None => remarks.reverse(),
         }
         let text = Vec::from_iter(remarks.iter().map(|row| row.text)).join(" ");

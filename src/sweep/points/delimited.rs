@@ -35,6 +35,7 @@ pub fn read(text: &str, chosen: Option<&[Column; 2]>) -> Result<Reading, Complai
         reading.blocks.extend(blocks(&layout, &columns, pair)?);
     }
     reading.first_row = first_row;
+    reading.notes.extend(columns.note.clone());
     reading.warnings.extend(columns.warning.clone());
     let points = reading.blocks.iter().flat_map(|block| &block.trace.points);
     margins::check(&layout, &columns, &points.copied().collect::<Vec<_>>())?;

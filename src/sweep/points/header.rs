@@ -304,6 +304,10 @@ pub fn first_of_a_listed_pair(line: &str) -> Option<Coordinate> {
         .filter(|word| !word.is_empty());
     let mut before = words.next()?;
     for word in words {
+        // Brackets straight after a word hold its arguments, as in atan2(y, x).
+        let is_a_call = before
+            .find('(')
+            .is_some_and(|at| before[..at].ends_with(char::is_alphanumeric));
         let first = before
             .rsplit(['(', '[', '{', ':', '='])
             .next()
@@ -313,7 +317,7 @@ pub fn first_of_a_listed_pair(line: &str) -> Option<Coordinate> {
             .zip(second)
             .is_some_and(|(first, second)| first != second)
         {
-            return first;
+            return first.filter(|_| !is_a_call);
         }
         before = word;
     }

@@ -11,6 +11,10 @@ const SUMMARIES: [&str; 7] = ["mean", "average", "sd", "min", "max", "sum", "tot
 /// A curve has at least this many rows, so a column that names curves changes no more often.
 const SHORTEST_RUN: usize = 3;
 
+/// With fewer rows than this, a coordinate may rise all through, and a title that is taken for a
+/// point would not stand out as a stray.
+const MANY_ROWS: usize = 12;
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Content {
     Empty,
@@ -52,8 +56,10 @@ impl<'a> Layout<'a> {
         let starting_with_numbers = of_usual_length().filter(|row| row.cells[0].number.is_some());
         let has_labels = 2 * starting_with_numbers.count() <= of_usual_length().count();
 
-        for row in &mut rows {
-            take_off_a_remark(row, usual);
+        if rows.len() >= MANY_ROWS {
+            for row in &mut rows {
+                take_off_a_remark(row, usual);
+            }
         }
 
         let mut layout = Self {
@@ -135,10 +141,8 @@ impl<'a> Layout<'a> {
 
     /// Whether the numbers of a column rise from each row to the next, over many rows.
     pub fn rises(&self, column: usize) -> bool {
-        /// With fewer rows, a polygon may well do so.
-        const FEWEST_ROWS: usize = 12;
         let numbers = self.cells(column).map(|cell| cell.number);
-        self.body.len() >= FEWEST_ROWS && numbers.is_sorted_by(|a, b| a.is_some() && a < b)
+        self.body.len() >= MANY_ROWS && numbers.is_sorted_by(|a, b| a.is_some() && a < b)
     }
 
     /// The text of each run of equal cells, if the runs are long enough to be curves.

@@ -34,36 +34,34 @@ pub fn contours_without(reading: &mut Reading) -> Result<Vec<Contour>, Complaint
     let bounds = Bounds::of(&rest);
     let outside = bounds.distance(Bounds::of(&[first])) / bounds.diagonal();
 
-    let mut without_it = without_a_stray(&blocks, End::First);
-    let is_a_stray = without_it.is_some();
-    if are_counts(&blocks, &rest, outside) || (is_a_stray && adds_up(first, rest.len())) {
+    let is_a_needle = needle(&blocks, End::First).is_some();
+    let is_a_header = reading.first_row == FirstRow::ColumnNumbers
+        && (is_a_needle || (rest.len() >= FEWEST_COUNTED && outside > FAR_OUTSIDE));
+    let is_counts =
+        are_counts(&blocks, &rest, outside) || (is_a_needle && adds_up(first, rest.len()));
+    if is_a_header || is_counts {
         remove(&mut blocks, End::First);
         reading.skipped_rows += 1;
         let [a, b] = [first.re, first.im].map(number);
-        reading.notes.push(format!(
-            "line {line} (`{a} {b}`) is taken for counts, and no point"
-        ));
-        reading.first_row = FirstRow::Ordinary;
-        without_it = without_a_stray(&blocks, End::First);
-    }
-
-    if let Some(mut found) = without_it {
-        if reading.first_row == FirstRow::ColumnNumbers {
-            found[0].stray = None;
-            reading.notes.push(format!(
-                "line {line} is taken for the columns' numbers, and no point"
-            ));
-        }
-        return Ok(found);
-    }
-    if reading.first_row == FirstRow::ColumnNumbers {
+        let meaning = if is_a_header {
+            "the columns' numbers"
+        } else {
+            "counts"
+        };
+        let note = format!("line {line} (`{a} {b}`) is taken for {meaning}, and no point");
+        reading.notes.push(note);
+    } else if reading.first_row == FirstRow::ColumnNumbers {
         let doubt = format!("line {line} is taken for a point; delete it if it is a header");
         match outside > OUTSIDE {
             true => reading.warnings.push(doubt),
             false => reading.notes.push(doubt),
         }
     }
-    without_a_stray(&blocks, End::Last).map_or_else(|| contours(blocks), Ok)
+    let without_a_stray = |end| needle(&blocks, end).filter(|needle| needle.stands_out);
+    match without_a_stray(End::First).or_else(|| without_a_stray(End::Last)) {
+        Some(needle) => Ok(needle.curves_without_it),
+        None => contours(blocks),
+    }
 }
 
 /// Whether one number of a row, or the sum of both, is the number of points after it.
@@ -110,8 +108,14 @@ fn starts_with_a_jump(blocks: &[Block], end: End) -> bool {
     matches!(outermost[..], [a, b, c] if (a - b).norm() > JUMP * (b - c).norm())
 }
 
-/// The curves without the point at one end, if that point is a needle on its curve.
-fn without_a_stray(blocks: &[Block], end: End) -> Option<Vec<Contour>> {
+/// A first or last point that its curve jumps out to, and straight back from.
+struct Needle {
+    curves_without_it: Vec<Contour>,
+    /// Whether it is far longer than every other step. If not, it may be a corner like the others.
+    stands_out: bool,
+}
+
+fn needle(blocks: &[Block], end: End) -> Option<Needle> {
     if !starts_with_a_jump(blocks, end) {
         return None;
     }
@@ -122,14 +126,16 @@ fn without_a_stray(blocks: &[Block], end: End) -> Option<Vec<Contour>> {
         End::First => found.first_mut()?,
         End::Last => found.last_mut()?,
     };
-    let rest = &contour.trace;
-    let polygon = Polygon::new([&[point], &rest.points[..]].concat());
-    let is_closed_without_it = rest.len() > 3 && rest.gap() == 0.0;
-    let is_a_needle = is_closed_without_it || polygon.is_an_excursion(0, 1);
-    if !is_a_needle || polygon.sides[0] <= JUMP * rest.steps().fold(0.0, f64::max) {
-        return None;
-    }
     contour.stray = Some((line, point));
     contour.dropped += 1;
-    Some(found)
+
+    let rest = &contour.trace;
+    let polygon = Polygon::new([&[point], &rest.points[..]].concat());
+    let length = polygon.sides[0];
+    let is_closed_without_it = rest.len() > 3 && rest.gap() == 0.0;
+    let is_a_needle = is_closed_without_it || polygon.is_an_excursion(0, 1);
+    (is_a_needle && length > polygon.long_side()).then_some(Needle {
+        stands_out: length > JUMP * rest.steps().fold(0.0, f64::max),
+        curves_without_it: found,
+    })
 }

@@ -62,7 +62,7 @@ fn points_are_read_as_people_save_them() {
         "SRID=4326;polygon((1.5 -0.002,\n0 1,\n-1.25 0.5))",
         "1.5mm\t-0.002mm\t0mm\n0mm\t1mm\t0mm\n-1.25mm\t0.5mm\t0mm",
         "1.5 -0.002 i\n0 1 i\n-1.25 0.5 i",
-        "1.5,-0.002,trailing edge\n0,1\n-1.25,0.5",
+        "# angles are atan2(y, x)\n1.5 -0.002\n0 1\n-1.25 0.5",
         "\"1.5,-0.002\"\n\"0.0,1.0\"\n\"-1.25,0.5\"",
         "p,Points:0,Points:1\n7.5,1.5,-0.002\n3.5,0,1\n4.5,-1.25,0.5",
         "y = -0.002 x = 1.5\ny = 1 x = 0\ny = 0.5 x = -1.25",
@@ -177,6 +177,12 @@ fn counts_and_end_marks_between_curves_are_no_points() {
     assert_eq!(curves(&format!("12 2\n{first}"), None), cells[..1]);
     let with_a_scale_bar = curves(&format!("{first}\n\n0 0\n10 0"), None);
     assert_eq!(with_a_scale_bar[0], cells[0]);
+}
+
+#[test]
+fn a_remark_may_follow_a_point() {
+    let text = listed(&cell(0.0), ",", "\n") + ",trailing edge";
+    assert_eq!(curves(&text, None), [cell(0.0)]);
 }
 
 #[test]
