@@ -152,7 +152,9 @@ fn the_papers_grid_is_refused_for_a_support_that_it_would_destroy() {
 
 #[test]
 fn a_case_too_large_for_the_memory_is_refused_by_its_key() {
-    let folder = TestFolder::with("[e]\nkind = 'evolve'\nkappa = 1\nsupport = 400\nn = 33554432");
+    let folder = TestFolder::with(
+        "[e]\nkind = 'evolve'\nkappa = 1\nsupport = 400\nn = 33554432\nsolver = 'steps'",
+    );
     folder
         .run("bash -c 'ulimit -v 4000000; cornerflow run sweep.toml'")
         .ends(2)
@@ -282,7 +284,7 @@ fn readers_say_what_is_wrong_with_a_file() {
         .unwrap()
         .attr("format_version")
         .unwrap()
-        .write_scalar(&2)
+        .write_scalar(&1000)
         .unwrap();
     open()
         .create(folder.path("foreign.h5"))
@@ -303,9 +305,10 @@ fn readers_say_what_is_wrong_with_a_file() {
         ] {
             on(file).ends(2).says(file).says(words);
         }
-        on("unfinished.h5")
-            .ends(if command == "status FILE" { 0 } else { 2 })
-            .says("unfinished")
-            .says("cornerflow run");
     }
+    folder
+        .run("cornerflow status unfinished.h5")
+        .ends(0)
+        .says("unfinished")
+        .says("cornerflow run");
 }

@@ -157,7 +157,7 @@ fn sharp_shapes_are_rounded_within_the_bounds_and_evolve() {
     let shapes = samples("sharp");
     assert_eq!(shapes.len(), 3);
     for (name, text) in shapes {
-        let result = study(&text, "t_end = 1e-4\nsmoothing = 0.2").result();
+        let result = study(&text, "t_end = 3e-4\nsmoothing = 0.2").result();
         let start = |field: &str| result.rows(&format!("{CASE}/{field}")).remove(0);
         assert!(
             start("k").iter().all(|k| k.abs() <= 4.0 * PI / 0.2),
@@ -165,6 +165,7 @@ fn sharp_shapes_are_rounded_within_the_bounds_and_evolve() {
         );
         assert!(first(&result, "gap") < 1e-9, "{name}");
         assert_eq!(result.get("s/warnings"), [0.0], "{name}");
+        assert!(result.get("s/energy_drift")[0] < 1e-8, "{name}");
 
         let curve: Vec<(f64, f64)> = start("z_re").into_iter().zip(start("z_im")).collect();
         let [x, y] = ["points_x", "points_y"].map(|name| result.get(&format!("{CASE}/{name}")));
@@ -227,6 +228,23 @@ fn the_dry_run_and_the_summary_show_what_was_read() {
     }
     let ran = folder.run("cornerflow run sweep.toml --dry-run --set s.smoothing=2");
     ran.ends(0).says("smoothing = 2 moved the curve by up to");
+}
+
+#[test]
+fn the_remedies_for_a_lone_tip_work() {
+    let body = lines((1..60).map(|j| (TAU * f64::from(j) / 60.0).sin_cos()));
+    let keys = "t_end = 0\nsmoothing = 0.5";
+    let refused = study(&format!("0 2\n{body}"), keys).run("cornerflow run sweep.toml");
+    refused
+        .ends(2)
+        .says("delete it")
+        .says("add a point on each of its two sides");
+    for (points, area) in [
+        (body.clone(), PI),
+        (format!("0 2\n0.052 1.497\n{body}-0.052 1.497"), PI + 0.1),
+    ] {
+        assert!((first(&study(&points, keys).result(), "area") + area).abs() < 0.05);
+    }
 }
 
 #[test]

@@ -38,11 +38,12 @@ const SHUFFLED_STEP: f64 = 0.1;
 const SUSPECT_ASPECT: f64 = 20.0;
 const ABSURD_ASPECT: f64 = 200.0;
 
-/// A long step among points that should be smooth is refused if it leaves their line by the first
-/// angle, and doubted from the second. Chosen: a gap of a third of an ellipse passes the first, and
-/// its spline is 0.2% too long; one of a twelfth is below the second, and right to 1e-7.
-pub const REFUSED_STEP_TURN: f64 = PI / 6.0;
-pub const DOUBTED_STEP_TURN: f64 = PI / 12.0;
+/// A long step among points that should be smooth is doubted if it leaves their line by the first
+/// angle. It is refused past the second, if it is also this share of the outline. Chosen: the spline
+/// over a gap of a third of an ellipse is 0.2% too long, and over a twelfth it is right to 1e-7.
+const DOUBTED_STEP_TURN: f64 = PI / 12.0;
+const REFUSED_STEP_TURN: f64 = PI / 6.0;
+const MISSING_SHARE: f64 = 0.25;
 
 /// How many of the most kinked vertices are tried as the one that spoils a smooth curve.
 const SUSPECTS: usize = 3;
@@ -123,28 +124,38 @@ impl<'a> Examination<'a> {
 
     /// Says that the last point is far from the first, if it is.
     pub fn gap(&self) -> Option<String> {
-        let (closing, others) = self.polygon.sides.split_last()?;
-        let longest = max_abs(others.iter().copied());
-        (*closing > JUMP * longest).then(|| {
+        let closing = self.polygon.sides.last()?;
+        self.polygon.is_open().then(|| {
             format!(
                 "the outline is open: its last point is {} from its first, and no other step is \
                  longer than {}",
                 significant(*closing, 4),
-                significant(longest, 4)
+                significant(self.polygon.longest_step(), 4)
             )
         })
     }
 
-    /// Says where the points take a long step that leaves their line by more than `turn`. A spline
-    /// would bridge it smoothly, with an arc that no point vouches for.
-    pub fn long_step(&self, turn: f64) -> Option<String> {
+    /// Says where the points take a long step that leaves their line. A spline would bridge it
+    /// smoothly, with an arc that no point vouches for.
+    pub fn long_step(&self) -> Option<String> {
+        let side = bridged_sides(self.polygon, DOUBTED_STEP_TURN).next()?;
+        Some(self.jump(side))
+    }
+
+    /// The same, for a step so long and so far off the line that the arc is surely a guess.
+    pub fn missing_arc(&self) -> Option<String> {
         let polygon = self.polygon;
-        let side = bridged_side(polygon, turn)?;
-        Some(format!(
+        let is_much = |&side: &usize| polygon.sides[side] > MISSING_SHARE * polygon.length;
+        let side = bridged_sides(polygon, REFUSED_STEP_TURN).find(is_much)?;
+        Some(self.jump(side))
+    }
+
+    fn jump(&self, side: usize) -> String {
+        format!(
             "the points jump from {} to {}, and do not show how the curve runs between",
             (self.name)(side),
-            (self.name)(polygon.shifted(side, 1))
-        ))
+            (self.name)(self.polygon.shifted(side, 1))
+        )
     }
 
     fn is_crossed(&self, side: usize) -> bool {
@@ -290,16 +301,16 @@ impl<'a> Examination<'a> {
 fn is_smooth(polygon: &Polygon) -> bool {
     let is_resolved = |fit: fit::Interpolant| Shape::from_series(&fit.curve).is_some();
     polygon.len() >= FEWEST_POINTS
-        && bridged_side(polygon, REFUSED_STEP_TURN).is_none()
+        && bridged_sides(polygon, REFUSED_STEP_TURN).next().is_none()
         && fit::interpolate(polygon).is_ok_and(is_resolved)
 }
 
-/// The first long side that leaves the line of its neighbours by more than `turn`.
-fn bridged_side(polygon: &Polygon, turn: f64) -> Option<usize> {
+/// The long sides that leave the line of their neighbours by more than `turn`.
+fn bridged_sides(polygon: &Polygon, turn: f64) -> impl Iterator<Item = usize> {
     /// The line is taken over this many sides, so that one crowded pair cannot turn it.
     const BASELINE: isize = 3;
     let long = polygon.long_side();
-    let leaves_the_line = |&side: &usize| {
+    let leaves_the_line = move |&side: &usize| {
         let vertex = |offset| polygon.vertices[polygon.shifted(side, offset)];
         let step = polygon.side_vector(side);
         let before = vertex(0) - vertex(-BASELINE);
@@ -310,5 +321,5 @@ fn bridged_side(polygon: &Polygon, turn: f64) -> Option<usize> {
         };
         step.norm() > long && (is_left(before) || is_left(after))
     };
-    (0..polygon.len()).find(leaves_the_line)
+    (0..polygon.len()).filter(leaves_the_line)
 }

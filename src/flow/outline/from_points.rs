@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use num_complex::Complex64;
 
-use super::faults::{self, DOUBTED_STEP_TURN, Examination, REFUSED_STEP_TURN};
+use super::faults::{self, Examination};
 use super::fit::{self, FEWEST_POINTS, Unresolved};
 use super::polygon::{NEGLIGIBLE, Polygon};
 use super::proximity::hausdorff_distance;
@@ -105,14 +105,22 @@ fn refusal(message: impl Into<String>) -> Error {
     Error::new("file", message)
 }
 
+/// The filter serves wherever it meets the bound, as it did in version 0.1. That version took no
+/// open outline, and rounding gives those far fewer modes.
 fn smooth(polygon: &Polygon, wavelength: f64) -> Option<(Shape, SmoothingMethod)> {
-    let filtered = low_pass::filtered(polygon, wavelength);
-    match filtered.and_then(|curve| Shape::from_series(&curve)) {
-        Some(shape) => Some((shape, SmoothingMethod::Filter)),
-        None => Some((
+    let filtered = || {
+        let curve = low_pass::filtered(polygon, wavelength)?;
+        Some((Shape::from_series(&curve)?, SmoothingMethod::Filter))
+    };
+    let rounded = || {
+        Some((
             rounding::rounded(polygon, wavelength)?,
             SmoothingMethod::Rounding,
-        )),
+        ))
+    };
+    match polygon.is_open() {
+        true => rounded().or_else(filtered),
+        false => filtered().or_else(rounded),
     }
 }
 
@@ -187,7 +195,7 @@ fn interpolated(
     } else if let Some(gap) = examination.gap() {
         condition = "if a straight side closes it, ";
         format!("{gap}; add the points that close it")
-    } else if let Some(step) = examination.long_step(REFUSED_STEP_TURN) {
+    } else if let Some(step) = examination.missing_arc() {
         condition = "if that is a straight side with corners, ";
         format!("{step}; add points there")
     } else {
@@ -212,7 +220,7 @@ fn through_every_point(
 ) -> Result<FittedOutline, String> {
     let fit = fit::interpolate(polygon).map_err(|unresolved| explained(unresolved, name))?;
     let cusp = "the curve has a cusp, or detail too fine beside its length; mend it";
-    let doubt = examination.long_step(DOUBTED_STEP_TURN);
+    let doubt = examination.long_step();
     let doubt = doubt.map(|step| format!("{step}; it is guessed there, so add points"));
     Ok(FittedOutline {
         shape: Shape::from_series(&fit.curve).ok_or(cusp)?,

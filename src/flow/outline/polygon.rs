@@ -4,6 +4,8 @@ use std::f64::consts::PI;
 
 use num_complex::Complex64;
 
+use crate::numeric::max_abs;
+
 /// Lengths below this share of the outline's are rounding. Chosen: files hold 7 to 17 digits.
 pub const NEGLIGIBLE: f64 = 1e-9;
 
@@ -118,6 +120,16 @@ impl Polygon {
         let mut vertices = self.vertices.clone();
         vertices.remove(vertex);
         Self::new(vertices)
+    }
+
+    /// The longest side but the last.
+    pub fn longest_step(&self) -> f64 {
+        max_abs(self.sides[..self.len() - 1].iter().copied())
+    }
+
+    /// Whether the last side, which closes it, is far longer than any other.
+    pub fn is_open(&self) -> bool {
+        self.sides[self.len() - 1] > JUMP * self.longest_step()
     }
 
     /// A side longer than this stands out among the polygon's.

@@ -306,6 +306,7 @@ impl Cells {
         let mut shape = Shape::from_angle(&angle, Complex64::ZERO);
         // e^{iθ} has a wider spectrum than θ, and the grid is to resolve it too.
         shape.angle = shape.angle.resized(2 * shape.angle.n);
+        shape.is_band_limited = true;
         shape.origin = mean(&self.starts) - mean(&shape.sampled().vertices);
         shape
     }

@@ -31,6 +31,8 @@ pub struct Shape {
     pub angle: Angle,
     /// z at s = 0.
     pub origin: Complex64,
+    /// Whether the spectrum of θ was cut off. The flow then fills in modes that the datum lacks.
+    pub is_band_limited: bool,
 }
 
 impl Shape {
@@ -59,6 +61,7 @@ impl Shape {
         Self {
             angle: angle.resized(n),
             origin,
+            is_band_limited: false,
         }
     }
 

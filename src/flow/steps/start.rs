@@ -16,6 +16,10 @@ const FIXED_STEP_LEVEL: f64 = 1e-9;
 /// An outline's stored grid is this much finer than resolves it to `FIXED_STEP_LEVEL`, since its
 /// spectrum widens as it moves. It has at least the second number of points, for figures.
 const OUTLINE_GRID_MARGIN: f64 = 1.25;
+
+/// The same for a rounded polygon. Measured on a teardrop, a thin triangle and a wing section: 2.5
+/// holds the default tolerance, and the working grid takes only what it needs of the rest.
+const BAND_LIMITED_GRID_MARGIN: f64 = 4.0;
 const LEAST_OUTLINE_GRID: f64 = 128.0;
 
 /// A given grid is refused if it cuts an outline's modes above this, or above ten tolerances.
@@ -180,7 +184,11 @@ fn outline_grid(shape: &Shape, n: Option<usize>, control: StepControl) -> Result
         Some(n) => n,
         None => {
             let resolving = shape.angle.size_for(FIXED_STEP_LEVEL) as f64;
-            fast_size((OUTLINE_GRID_MARGIN * resolving).max(LEAST_OUTLINE_GRID))
+            let margin = match shape.is_band_limited {
+                true => BAND_LIMITED_GRID_MARGIN,
+                false => OUTLINE_GRID_MARGIN,
+            };
+            fast_size((margin * resolving).max(LEAST_OUTLINE_GRID))
         }
     };
     Ok(Grid {

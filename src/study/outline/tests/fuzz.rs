@@ -19,15 +19,17 @@ const KEYS: &str = "asinh_kappa kappa integral_k gap_to_pi u0 du0 mu method dx s
     ds s_a ellipse smoothing columns contour solver window vorticity screening clock max_nodes";
 
 const VALUES: &str = "0;-0.0;1;-1;0.5;2;16;64;400;1e-3;1e-320;1e308;-1e308;9223372036854775807;nan;\
-    inf;true;'paper';'arclength';'exponential';[];[1, 2];[1, 'a'];[[1]];{};{from=1,to=2,count=3};\
+    inf;true;'paper';'arclength';'exponential';'steps';'scattering';'spectral';'model';\
+    [];[1, 2];[1, 'a'];[[1]];{};{from=1,to=2,count=3};\
     {from=1e-300,to=1e300,count=3,scale='log'};{from=0,to=1,count=1e18};1979-05-27";
 
-const STUDIES: [&str; 6] = [
+const STUDIES: [&str; 7] = [
     "kind='curve'\nasinh_kappa=1",
     "kind='basin'\nu0=1\ndu0=1",
     "kind='profile'\nkappa=1\nx=0",
     "kind='evolve'\nkappa=1\nsupport=50",
     "kind='shape'\nellipse=1.5\nt_end=1",
+    "kind='patch'\nellipse=1.5\nt_end=1",
     "kind='shape'\nfile='p'\nsmoothing=1\nt_end=1",
 ];
 
@@ -177,7 +179,7 @@ fn damaged_input_is_read_or_refused_by_name() {
 }
 
 #[test]
-#[ignore = "about a minute"]
+#[ignore = "a few minutes"]
 fn much_damaged_input_is_read_or_refused_by_name() {
     let seed = std::env::var("CORNERFLOW_FUZZ_SEED").map_or(2, |seed| seed.parse().unwrap());
     fuzz(seed, 30_000);

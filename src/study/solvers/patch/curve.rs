@@ -67,6 +67,7 @@ impl ClosedCorner {
         let shape = Shape {
             angle: datum.angle.clone(),
             origin: discretised.scales.origin,
+            is_band_limited: false,
         };
         Ok(Self {
             curve,
