@@ -3,7 +3,9 @@
 use super::fit::Trend;
 use super::table::CaseTable;
 use crate::command_error::Result;
-use crate::schema::evolution::{K, LEVEL, N, REACH, REACH_UNCERTAINTY, T_1PCT, attribute};
+use crate::schema::evolution::{
+    K, LARGEST_UNCERTAINTY, LEVEL, N, REACH, REACH_UNCERTAINTY, T_1PCT, attribute,
+};
 use crate::store::Column;
 
 impl CaseTable {
@@ -34,6 +36,7 @@ impl CaseTable {
                     .unwrap_or(f64::NAN);
                 if t_1pct[case] > t_end.max(0.0) {
                     trend.points.push((supports[case], t_1pct[case]));
+                    trend.uncertainties.push(LARGEST_UNCERTAINTY);
                 }
             }
             trends.push((None, trend));

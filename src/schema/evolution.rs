@@ -1,7 +1,7 @@
 //! The names in an `evolve` or `shape` study. A `patch` study shares those of the same meaning.
 
 use super::Dataset;
-pub use crate::flow::corner::CORE_HALF_WIDTH;
+pub use crate::flow::corner::{CORE_HALF_WIDTH, LARGEST_UNCERTAINTY};
 
 /// The values of the axis `level`.
 pub const LEVELS: [f64; 5] = [1e-1, 1e-2, 1e-3, 1e-4, 1e-6];

@@ -8,9 +8,7 @@ use super::solvers::steps::{STEP_KEYS, StepsFrom, StepsSolver, read_stepping};
 use crate::command_error::Result;
 use crate::flow::fourier::LARGEST_N;
 use crate::flow::steps::{CostEstimate, InitialState, StepControl, Stepper};
-use crate::schema::evolution::{
-    DS, ENERGY_DRIFT, ERROR_ESTIMATE, N, SECONDS, STATUS, STEPS, WARNINGS,
-};
+use crate::schema::evolution::{DS, ENERGY_DRIFT, N, SECONDS, STATUS, STEPS, WARNINGS};
 use crate::sweep::{Sweep, Table};
 
 const KEYS: &[&str] = &["t_end", "snapshots", "n"];
@@ -20,14 +18,7 @@ const LEAST_N: usize = 8;
 
 const COLUMNS: CaseColumns = CaseColumns {
     planned: &[N, DS],
-    measured: &[
-        STEPS,
-        SECONDS,
-        ENERGY_DRIFT,
-        WARNINGS,
-        STATUS,
-        ERROR_ESTIMATE,
-    ],
+    measured: &[STEPS, SECONDS, ENERGY_DRIFT, WARNINGS, STATUS],
     define_others: |_| {},
     preview: output::PREVIEW_TITLES,
 };

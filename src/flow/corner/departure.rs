@@ -6,7 +6,7 @@
 
 /// A time is given only if the solver's error and the spacing of the samples move it by no more
 /// than this share.
-const LARGEST_UNCERTAINTY: f64 = 0.05;
+pub const LARGEST_UNCERTAINTY: f64 = 0.05;
 
 /// One measurement of the watched error.
 #[derive(Clone, Copy)]

@@ -16,7 +16,7 @@ pub use closing::LoopSearch;
 pub use comparison::{CORE_HALF_WIDTH, Core};
 pub use datum::{Datum, Resolution};
 pub use definition::{CBRT_3, Corner, GridChoice, Join};
-pub use departure::Departure;
+pub use departure::{Departure, LARGEST_UNCERTAINTY};
 pub use discretised::DiscretisedCorner;
 pub use loops::Loop;
 pub use measured::{ESTIMATE_MARGIN, Measured, ORIGIN_LEVEL};

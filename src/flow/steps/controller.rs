@@ -83,8 +83,8 @@ impl StepController {
                 self.trial_step = h / RETREAT;
                 continue;
             }
-            self.error_constant = trial.error_constant(limits.expected);
-            let difference = trial.difference(limits.budgeted);
+            self.error_constant = trial.error_constant();
+            let difference = trial.difference(limits.accumulation);
 
             // The error in a unit of time goes like h⁴. This step would just spend the rate.
             let allowed_difference = limits.error_rate * TRIAL_STEPS as f64 * h * RICHARDSON;
@@ -119,7 +119,7 @@ impl StepController {
     /// Measures the error of a fixed step `h` at time `t`, without choosing anything.
     pub fn measure(&mut self, flow: &mut Flow, t: f64, h: f64, limits: &StepLimits) {
         let trial = Trial::run(flow, &flow.save(), 0.5 * h, REPORTING_TRIAL_STEPS);
-        self.error_constant = trial.error_constant(limits.expected);
+        self.error_constant = trial.error_constant();
         let until_review = limits.review_time.max(limits.review_steps * h.abs());
         self.review_at = t + h.signum() * until_review;
     }

@@ -132,7 +132,7 @@ fn outline_step(start: &InitialState, stepping: &Stepping) -> f64 {
     let largest_k = angle.max_curvature();
     let mean_square_k = angle.rms_curvature().powi(2);
     // A wave's phase is lost once it has had this rate of error for a whole run.
-    let largest_rate = match limits.budgeted {
+    let largest_rate = match limits.accumulation {
         Accumulation::Additive => f64::INFINITY,
         Accumulation::ByMode { span, .. } => 1.0 / span,
     };

@@ -72,9 +72,8 @@ impl OutlineBudget {
 pub struct StepLimits {
     /// The error allowed in a unit of time.
     pub error_rate: f64,
-    /// How errors are counted against that rate, and how for the run's estimate of its error.
-    pub budgeted: Accumulation,
-    pub expected: Accumulation,
+    /// How errors are counted against that rate.
+    pub accumulation: Accumulation,
     pub longest: f64,
     /// The step must be chosen again after this time, or after this many steps.
     pub review_time: f64,
@@ -92,8 +91,7 @@ impl StepLimits {
             .min(time_scale / CORNER_STEPS_PER_FOLD);
         Self {
             error_rate: 0.5 * tolerance / (scales.sensitivity() * time_scale.sqrt()),
-            budgeted: Accumulation::Additive,
-            expected: Accumulation::Additive,
+            accumulation: Accumulation::Additive,
             longest,
             review_time: CORNER_REVIEW_SHARE * time_scale,
             review_steps: CORNER_REVIEW_STEPS,
@@ -104,15 +102,13 @@ impl StepLimits {
     /// k³, and so it grows with time.
     pub fn for_outline(angle: &Angle, span: f64, tolerance: f64, budget: OutlineBudget) -> Self {
         let growth = 1.0 + span * angle.max_curvature() * angle.rms_curvature().powi(2);
-        let expected = Accumulation::ByMode { span, growth };
-        let (error_rate, budgeted) = match budget {
+        let (error_rate, accumulation) = match budget {
             OutlineBudget::WorstCase => (tolerance / (span * growth), Accumulation::Additive),
-            OutlineBudget::Expected => (tolerance / span, expected),
+            OutlineBudget::Expected => (tolerance / span, Accumulation::ByMode { span, growth }),
         };
         Self {
             error_rate,
-            budgeted,
-            expected,
+            accumulation,
             longest: following_step(angle, tolerance).min(span / LEAST_OUTLINE_STEPS),
             review_time: span / OUTLINE_REVIEWS,
             review_steps: OUTLINE_REVIEW_STEPS,

@@ -69,8 +69,9 @@ impl Trial {
     }
 
     /// C in the error of one step, C |h|⁵.
-    pub fn error_constant(&self, accumulation: Accumulation) -> f64 {
-        let of_one_step = self.difference(accumulation) / (RICHARDSON * self.steps as f64);
+    pub fn error_constant(&self) -> f64 {
+        let of_one_step =
+            self.difference(Accumulation::Additive) / (RICHARDSON * self.steps as f64);
         of_one_step / self.h.powi(ORDER + 1)
     }
 }

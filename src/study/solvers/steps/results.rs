@@ -48,20 +48,22 @@ pub fn emit_conclusions(
     case: &mut CaseHost,
 ) -> Option<String> {
     let diagnostics = evolution.diagnostics();
+    let mut entries = Entries::default();
+    ENERGY_DRIFT.write_at(&mut entries, case.row, diagnostics.energy_drift());
+    case.host.emit(entries);
+
+    let (corner, steps) = from.corner()?;
     let knows_its_error = evolution.knows_its_error();
     // No trial sees the error of the pin, so no estimate would be the whole of it.
-    let is_pinned = from.corner().is_some_and(|(_, steps)| steps.is_pinned());
-    let estimate = if knows_its_error && !is_pinned {
+    let estimate = if knows_its_error && !steps.is_pinned() {
         diagnostics.error_estimate()
     } else {
         f64::NAN
     };
     let mut entries = Entries::default();
-    ENERGY_DRIFT.write_at(&mut entries, case.row, diagnostics.energy_drift());
     ERROR_ESTIMATE.write_at(&mut entries, case.row, estimate);
     case.host.emit(entries);
 
-    let (corner, _) = from.corner()?;
     let series = &diagnostics.series;
     let unknown = vec![f64::NAN; series.t.len()];
     let measured = Measured {
