@@ -41,7 +41,8 @@ impl JobStatus {
         // A time that is not set is a word, such as NONE or N/A.
         let time = |cell: &str| Some(UNIX_EPOCH + Duration::from_secs(cell.parse().ok()?));
         (row_id.parse() == Ok(id)).then(|| Self {
-            is_running: state == "RUNNING",
+            // Preemption and `scancel --signal` leave a running job SIGNALING for a moment.
+            is_running: ["RUNNING", "SIGNALING"].contains(&state),
             restarts: restarts.parse().unwrap_or(0),
             end: time(end),
             is_preempted: time(preempted).is_some(),
@@ -140,5 +141,17 @@ impl Job {
             Some(0) | None => Ok(()),
             Some(_) => Err(String::from_utf8_lossy(&output.stderr).trim().into()),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_job_that_is_being_signalled_still_runs_and_a_cancelled_one_does_not() {
+        let status = |state| JobStatus::parse(&format!("7 {state} 0 NONE 1700000000"), 7).unwrap();
+        assert!(status("SIGNALING").is_running && status("SIGNALING").is_preempted);
+        assert!(!status("COMPLETING").is_running);
     }
 }

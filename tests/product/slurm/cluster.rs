@@ -84,12 +84,12 @@ impl Slurm {
 
     /// Waits until a job is neither running nor being cleared away, and returns its state.
     pub fn await_leaving(&self, job: &str) -> String {
-        self.await_state_outside(job, &["RUNNING", "COMPLETING"])
+        self.await_state_outside(job, &["RUNNING", "SIGNALING", "COMPLETING"])
     }
 
     /// Waits until a job has left the queue, and returns its state.
     pub fn await_end(&self, job: &str) -> String {
-        self.await_state_outside(job, &["PENDING", "RUNNING", "COMPLETING"])
+        self.await_state_outside(job, &["PENDING", "RUNNING", "SIGNALING", "COMPLETING"])
     }
 
     fn await_state_outside(&self, job: &str, states: &[&str]) -> String {

@@ -1,7 +1,7 @@
 //! The settings of real sites, and the habits of their users' shells.
 
 use super::cluster::{Slurm, TINY};
-use crate::harness::skip;
+use crate::harness::{TestFolder, skip};
 
 /// Submits sweep.toml through a script of `slurm/`, and waits for the job to succeed.
 #[track_caller]
@@ -178,4 +178,19 @@ fn the_threads_asked_for_beat_those_of_the_login_shell() {
     slurm.clear();
     let unsaid = slurm.run("RAYON_NUM_THREADS=1 cornerflow submit sweep.toml -- --hold");
     unsaid.ends(0).says("RAYON_NUM_THREADS=1");
+}
+
+/// The loop that closes a corner can make its grid six times as long.
+#[test]
+fn a_closed_corner_asks_for_the_memory_of_its_longest_loop() {
+    let folder = TestFolder::with(
+        "[e]\nkind = 'evolve'\nkappa = 2\nsupport = 200\nn = 262144\ndt = 1e-6\nt_end = 0.999999",
+    );
+    let megabytes = |closed: bool| {
+        let dry_run = format!("cornerflow run sweep.toml --dry-run --set e.closed={closed}");
+        let text = folder.run(&dry_run).ends(0).stdout;
+        let (_, rest) = text.split_once("memory up to ").unwrap();
+        rest.split_once(" MB").unwrap().0.parse::<f64>().unwrap()
+    };
+    assert!(megabytes(true) > 5.9 * megabytes(false));
 }
