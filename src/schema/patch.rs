@@ -66,6 +66,8 @@ pub const MODEL_S: Dataset = Dataset::floats("model_s", "arc length along the mo
 pub const MODEL_Z_RE: Dataset = Dataset::floats("model_z_re", "Re z of the model's curve");
 pub const MODEL_Z_IM: Dataset = Dataset::floats("model_z_im", "Im z of the model's curve");
 pub const MODEL_K: Dataset = Dataset::floats("model_k", "the curvature of the model's curve");
+pub const MODEL_K_MAX: Dataset =
+    Dataset::floats("model_k_max", "the largest |k| of the model's curve");
 pub const MODEL_DISTANCE: Dataset = Dataset::floats(
     "model_distance",
     "the largest distance between the edge and the model's curve",

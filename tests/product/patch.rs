@@ -116,6 +116,7 @@ fn the_patch_tends_to_the_model_at_second_order_in_the_screening() {
     }
     assert!(largest_difference(&distances[..3], &distances[3..]) < 1e-8);
     assert!(result.get("p/case_0000/model_distance")[0] < 1e-8);
+    assert!((result.get("p/case_0000/model_k_max")[0] - 1.2).abs() < 1e-7);
     assert_eq!(
         result.number("p/case_0000", "time_unit"),
         -4.0 / 0.04_f64.powi(3)
@@ -144,8 +145,15 @@ fn a_corner_of_either_sign_starts_as_in_evolve_and_follows_its_focusing_model() 
         distances[0] < 0.1 && (distances[0] / distances[1] - 1.0).abs() < 1e-2,
         "{distances:?}"
     );
-    let k_max = result.get("p/case_0001/k_max");
-    assert!(k_max[k_max.len() - 1] > k_max[0]);
+    // The exact corner sharpens like τ^(−1/3), and the cut at its support is not yet felt.
+    for series in ["k_max", "model_k_max"] {
+        let k_max = result.get(&format!("p/case_0001/{series}"));
+        let growth = k_max[k_max.len() - 1] / k_max[0];
+        assert!(
+            (growth * 0.9_f64.cbrt() - 1.0).abs() < 5e-3,
+            "{series}: {growth}"
+        );
+    }
 }
 
 #[test]
@@ -186,9 +194,18 @@ fn a_case_that_outgrows_its_nodes_keeps_what_it_has_and_says_so() {
     assert_eq!(last(&result, "p/case_0000/t"), reached);
     assert!(last_row(&result, 0, "k").len() <= 601);
     folder
-        .run("cornerflow export sweep.h5")
+        .run("cornerflow export sweep.h5 p")
         .ends(0)
         .says("t_reached");
+}
+
+#[test]
+fn an_instability_that_amplifies_rounding_stops_at_the_tolerance() {
+    let result = folder("ellipse = 6\nt_end = 400\ntolerance = 1e-9").result();
+    assert_eq!(result.get("p/status"), [3.0]);
+    assert_eq!(result.text("p/case_0000", "stop_reason"), "tolerance");
+    assert!(result.get("p/t_reached")[0] < 200.0);
+    assert!(result.get("p/error_estimate")[0] <= 1e-9);
 }
 
 #[test]
@@ -242,7 +259,7 @@ fn bad_input_is_refused_with_its_key() {
     }
 }
 
-/// A filament with enough nodes for threads, and a case that spends its time in both the patch and the
+/// Filaments with enough nodes for threads, and a case that spends its time in both the patch and the
 /// model.
 const TWO_KINDS: &str = "[p]\nkind = 'patch'\nintegral_k = 1.5\nsupport = 20\nscreening = [inf, 30]\n\
                          t_end = 2.5\nsnapshots = [1]\ntolerance = 1e-3\n\
@@ -250,23 +267,50 @@ const TWO_KINDS: &str = "[p]\nkind = 'patch'\nintegral_k = 1.5\nsupport = 20\nsc
                          t_end = 0.1\nsnapshots = [0.03]\n";
 
 #[test]
-fn threads_and_interruptions_do_not_change_the_bits() {
+fn ranks_threads_and_kills_do_not_change_the_bits() {
     let folder = TestFolder::with(TWO_KINDS);
     folder
         .run("cornerflow run sweep.toml -o whole.h5 --threads 1")
         .ends(0);
-    let line = "cornerflow run sweep.toml -o pieces.h5 --threads 4 --checkpoint-every 10ms";
-    let running = folder.start(line);
+    let line = "cornerflow run sweep.toml -o pieces.h5 --checkpoint-every 10ms";
+    let running = folder.start(&format!("{line} --threads 1"));
     let is_checkpoint = |name: &String| name.starts_with("checkpoint");
     until("a checkpoint", || {
-        folder.path("pieces.h5.partial").is_dir()
-            && folder.files("pieces.h5.partial").iter().any(is_checkpoint)
+        folder.files("pieces.h5.partial").iter().any(is_checkpoint)
     });
-    running.signal(Signal::TERM);
-    assert_ne!(running.wait().status, 0, "the run must have been stopped");
-    folder.run("cornerflow status pieces.h5");
-    folder.run(line).ends(0);
+    running.signal(Signal::KILL);
+    assert_ne!(running.wait().status, 0, "the run must have been killed");
+    folder.run("cornerflow status pieces.h5").says("unfinished");
+    let launcher = if cfg!(feature = "mpi") {
+        "mpirun -n 2"
+    } else {
+        ""
+    };
+    let resumed = folder.run(&format!("{launcher} {line} --threads 3"));
+    resumed.ends(0).says("resumes from its checkpoint");
     folder.assert_same_bits("whole.h5", "pieces.h5");
+}
+
+#[test]
+fn the_model_goes_on_from_its_checkpoints_with_the_same_bits() {
+    // The patch needs a few steps, and the model thousands.
+    let folder =
+        folder("ellipse = 2\nclock = 'model'\nscreening = 2\nt_end = 0.5\nsnapshots = [0.1, 0.3]");
+    folder.result();
+    let mut limit = 20;
+    let mut resumed_runs = 0;
+    loop {
+        let line = format!("cornerflow run sweep.toml -o pieces.h5 --time-limit {limit}ms");
+        let ran = folder.run(&line);
+        resumed_runs += ran.stderr.matches("resumes from its checkpoint").count();
+        if ran.status == 0 {
+            break;
+        }
+        ran.ends(75);
+        limit += limit / 4;
+    }
+    assert!(resumed_runs > 0);
+    folder.assert_same_bits("sweep.h5", "pieces.h5");
 }
 
 #[test]
@@ -287,6 +331,7 @@ fn the_figures_are_drawn() {
         ("close-up-2", "nodes"),
         ("stretch", "ds/ds₀"),
         ("model", "the model"),
+        ("focusing", "the model"),
     ];
     for (name, words) in figures {
         let file = files
@@ -302,11 +347,10 @@ fn the_figures_are_drawn() {
 
 /// Steps and nodes stand for the time, which depends on the machine and its load.
 #[test]
-#[ignore = "about a minute"]
 fn the_dry_run_is_within_a_factor_of_five_on_random_cases() {
     let mut uniform = random(12);
     let mut between = move |least: f64, most: f64| least * (most / least).powf(uniform());
-    for case in 0..24 {
+    for case in 0..18 {
         let (curve, longest, least_screening) = match case % 3 {
             0 => (format!("ellipse = {}", between(1.1, 5.0)), 60.0, 0.03),
             1 => ("file = 'blob.csv'".to_owned(), 30.0, 0.03),
@@ -326,13 +370,13 @@ fn the_dry_run_is_within_a_factor_of_five_on_random_cases() {
             between(least_screening, 3.0)
         };
         let t_end = if screening < 0.5 {
-            between(0.02, 0.2) / screening.powi(3)
+            between(0.02, 0.5) / screening.powi(3)
         } else {
             between(0.1 * longest, longest)
         };
         let vorticity = if between(1.0, 4.0) < 2.0 { 1 } else { -1 };
         let keys = format!(
-            "{curve}\nscreening = {screening}\nt_end = {t_end}\nvorticity = {vorticity}\ntolerance = {}\nmax_nodes = 6000",
+            "{curve}\nscreening = {screening}\nt_end = {t_end}\nvorticity = {vorticity}\ntolerance = {}\nmax_nodes = 2000",
             between(1e-8, 1e-3)
         );
         let folder = folder(&keys);

@@ -151,7 +151,7 @@ impl CheckedRun {
         let span = problem.times[problem.times.len() - 1] - problem.times[0];
         let has_changed = |last: &Sample| {
             (t - last.t) / span >= SAMPLE_INTERVAL
-                || (geometry.sharpest().0 / last.k_max - 1.0).abs() >= SAMPLE_CHANGE
+                || (geometry.sharpest().size / last.k_max - 1.0).abs() >= SAMPLE_CHANGE
         };
         if is_snapshot || self.series.last().is_none_or(has_changed) {
             self.sample(problem, &geometry, threads);

@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use num_complex::Complex64;
 
+use super::peak::Peak;
 use super::stencil::{self, Place};
 use super::tree::distance;
 use crate::numeric::max_abs;
@@ -180,36 +181,8 @@ impl Geometry {
         f64::EPSILON * self.length
     }
 
-    /// The largest |k|, between the nodes too, and its α.
-    pub fn sharpest(&self) -> (f64, f64) {
-        /// A peak between nodes is at most this much above the nearer one, with 5 nodes to a wave.
-        const OVERSHOOT: f64 = 1.25;
-        let count = self.k.len();
-        let size = |node: usize| self.k[node % count].abs();
-        let largest = max_abs(self.k.iter().copied());
-        let mut sharpest = (0.0, 0.0);
-        for node in (0..count).filter(|&node| OVERSHOOT * size(node) >= largest) {
-            if size(node) >= size(node + 1) && size(node) >= size(node + count - 1) {
-                let peak = self.peak_near(node);
-                if peak.0 > sharpest.0 {
-                    sharpest = peak;
-                }
-            }
-        }
-        sharpest
-    }
-
-    /// Climbs |k| by parabolas through three ever closer points.
-    fn peak_near(&self, node: usize) -> (f64, f64) {
-        let size = |fraction: f64| Place::new(node, fraction).of(&self.k).abs();
-        let mut fraction = 0.0;
-        for width in [0.5, 0.05, 0.002] {
-            let [before, here, after] = [-width, 0.0, width].map(|step| size(fraction + step));
-            let shift = 0.5 * width * (after - before) / (2.0 * here - before - after);
-            if shift.abs() < 1.0 && size(fraction + shift) > here {
-                fraction += shift;
-            }
-        }
-        (size(fraction), node as f64 + fraction)
+    /// The largest |k|, between the nodes too.
+    pub fn sharpest(&self) -> Peak {
+        Peak::of(&self.k)
     }
 }

@@ -17,7 +17,7 @@ const PILOT_STEPS: usize = 60;
 const PILOT_SECONDS: f64 = 0.06;
 /// The seconds of a step for each node, with all that goes with it, on one core with AVX-512. Fitted.
 const EULER_SECONDS: f64 = 5e-6;
-const SCREENED_SECONDS: f64 = 16e-6;
+const SCREENED_SECONDS: f64 = 22e-6;
 /// The seconds that the stretching takes to pass one node, for each node. Fitted.
 const PASSING_SECONDS: f64 = 8e-8;
 /// The nodes go like the digits of accuracy to this power. Fitted.
@@ -34,6 +34,8 @@ const STEPS_POWER: f64 = -0.09;
 const MOST_REFINEMENT: f64 = 2.0;
 /// The work of the coarse and fine runs together, over that of the fine one.
 const BOTH_RUNS: f64 = 1.5;
+/// Where stability sets the steps, they shorten as waves gather into sharper crests. Fitted.
+const GATHERING: f64 = 1.8;
 /// A pilot whose nodes grow by more than this is growing filaments.
 const FILAMENT_GROWTH: f64 = 1.5;
 /// The seconds that a case takes to set up, for each node of its datum. Fitted.
@@ -70,9 +72,10 @@ fn seconds_of_a_node(screening: f64) -> f64 {
 }
 
 impl PatchCost {
-    /// Each snapshot ends a step of the coarse run, and two of the fine one.
+    /// Each snapshot ends a step of the coarse run, and two of the fine one. So does the short first
+    /// step.
     pub fn allow_for_snapshots(&mut self, screening: f64, count: usize) {
-        let more = (3.0 * (count - 1) as f64 - self.steps).max(0.0);
+        let more = (3.0 * count as f64 - self.steps).max(0.0);
         self.steps += more;
         self.seconds +=
             more * (self.first_nodes * self.most_nodes).sqrt() * seconds_of_a_node(screening);
@@ -154,7 +157,8 @@ impl Pilot {
             }
             let duration = end.t.min(span) - t;
             let spacing = end.least_spacing / refinement;
-            let stable_steps = duration * equation.fastest_frequency(spacing) / STABLE_TURN;
+            let turn = duration * equation.fastest_frequency(spacing);
+            let stable_steps = GATHERING * turn / STABLE_TURN;
             let accurate_steps = shortening * pilot_steps * duration / (end.t - t);
             let steps = if equation.nodes_follow_fluid(spacing) {
                 accurate_steps.max(stable_steps)

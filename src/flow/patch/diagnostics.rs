@@ -44,9 +44,9 @@ impl Sample {
         summation: Summation,
         error: f64,
     ) -> Self {
-        let (k_max, alpha) = geometry.sharpest();
+        let sharpest = geometry.sharpest();
         let labels = Integral::of(contour.label_spacing(geometry));
-        let label = contour.first_label + labels.at(alpha);
+        let label = contour.first_label + labels.at(sharpest.alpha);
         let curvatures = geometry.k.iter().zip(&geometry.spacing);
         // An f of degree n in z has ∫f dA = ∮f z × dz/(n + 2).
         let fans = contour.z.iter().zip(&geometry.slope);
@@ -56,8 +56,8 @@ impl Sample {
             nodes: contour.nodes(),
             length: geometry.length,
             energy: curvatures.map(|(k, spacing)| k * k * spacing).sum(),
-            k_max,
-            k_max_z: Place::new(0, alpha).of(&contour.z),
+            k_max: sharpest.size,
+            k_max_z: Place::new(0, sharpest.alpha).of(&contour.z),
             k_max_label: label - labels.total * (label / labels.total).round(),
             area: geometry.area,
             centroid: centroid(&contour.z, geometry),

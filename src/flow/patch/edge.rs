@@ -83,7 +83,7 @@ impl Edge {
         const MARGIN: f64 = 1.1;
         let z = &self.contour.z;
         let geometry = Geometry::of(z);
-        let max_curvature = MARGIN * geometry.sharpest().0;
+        let max_curvature = MARGIN * geometry.sharpest().size;
         let arc = Integral::of(geometry.spacing);
         let curve = SmoothArc {
             z: |s: f64| {

@@ -14,6 +14,7 @@ mod fields;
 mod integrator;
 mod mesh;
 mod motion;
+mod peak;
 mod runge_kutta;
 mod saved;
 mod stencil;
@@ -27,6 +28,7 @@ pub use edge::Edge;
 pub use integrator::PatchProblem;
 pub use mesh::Limit;
 pub use motion::Equation;
+pub use peak::Peak;
 
 #[cfg(test)]
 mod tests;

@@ -2,14 +2,14 @@
 
 use std::f64::consts::PI;
 
-use super::stored::{StoredEdge, corner_span};
+use super::stored::{StoredEdge, corner_span, time_symbol};
 use crate::command_error::Result;
 use crate::plot::charts::cases::first_value;
 use crate::plot::charts::curves::{self, CurveAt, MOST_FRAMES, MOST_TIMES};
 use crate::plot::charts::sampling::spread;
 use crate::plot::figure::{Colour, Figure, Movie, Points, Series, Style};
 use crate::plot::wording;
-use crate::schema::evolution::K;
+use crate::schema::evolution::{K, T};
 use crate::schema::patch::{self as names, MODEL_Z_IM, MODEL_Z_RE, S, S0, STRETCH};
 use crate::store::Group;
 
@@ -47,8 +47,19 @@ pub fn figures(case: &Group) -> Result<Vec<Figure>> {
             Some(_) => curves::close_up(figure, last.sharpest, reach(last)),
             None => figure,
         });
+        figures.push(k_max_beside_the_model(case));
     }
     Ok(figures)
+}
+
+fn k_max_beside_the_model(case: &Group) -> Figure {
+    let caption = "The largest curvature of the patch's edge, and that of the model's curve.";
+    let labels = [time_symbol(case), "max |k|"];
+    let of_patch = Points::columns(case, [T, names::K_MAX], 0);
+    let of_model = Points::columns(case, [T, names::MODEL_K_MAX], 0);
+    Figure::new("focusing", "The largest curvature", labels, caption)
+        .with("the patch", Colour::BLUE, Style::Line, of_patch)
+        .with("the model", Colour::RED, Style::Dashed, of_model)
 }
 
 fn close_up(case: &Group, edge: &StoredEdge, reach: f64) -> Figure {
@@ -116,6 +127,11 @@ fn along_the_edge(case: &Group, edges: &[StoredEdge]) -> [Figure; 2] {
     let stretch = Figure::new("stretch", "The stretching", [label, "ds/ds₀"], caption)
         .log([false, has_filaments])
         .lines(lines(&|edge| edge.points(case, [abscissa, STRETCH])));
+    // The loop that closes a corner may grow the sharpest filament.
+    let holds_the_sharpest = |&[left, right]: &[f64; 2]| {
+        !is_material || (edges.iter()).all(|edge| (left..right).contains(&edge.sharpest_s0))
+    };
+    let span = span.filter(holds_the_sharpest);
     [k, stretch].map(|figure| match span {
         Some(span) => figure.x_range(span),
         None => figure,

@@ -32,6 +32,14 @@ pub fn figures(table: &CaseTable) -> Result<Vec<Figure>> {
                    radius. It falls where the run was tightened.";
     let error =
         against_time("error", "The error's bound", "error estimate", caption).log(logarithmic);
+    let caption = "Where the fluid that is now at the sharpest place lay at the start. A level line \
+                   is one filament's tip, and a jump is another one that takes the lead.";
+    let place = against_time(
+        "place",
+        "Where the edge is sharpest",
+        "s at the start",
+        caption,
+    );
     let caption = "The largest distance between the patch's edge and the model's curve.";
     let distance = against_time(
         "model-distance",
@@ -42,6 +50,10 @@ pub fn figures(table: &CaseTable) -> Result<Vec<Figure>> {
     let over_time = [
         overlay.series(k_max, names::K_MAX)?,
         overlay.relative_change(length, names::LENGTH)?,
+        // In the model's time the fluid runs round the patch many times.
+        overlay
+            .series(place, names::K_MAX_S0)?
+            .filter(|_| time == "t"),
         overlay.series(error, names::ERROR)?,
         overlay
             .lines(distance.log(logarithmic), names::MODEL_DISTANCE, |case| {

@@ -1,12 +1,13 @@
 //! A patch's case as its figures read it.
 
 use crate::command_error::Result;
+use crate::flow::corner::CBRT_3;
 use crate::plot::charts::curves::CurveAt;
 use crate::plot::figure::Points;
 use crate::plot::wording;
 use crate::schema::Dataset;
 use crate::schema::evolution::{self, SNAPSHOT_T, T, Z_IM, Z_RE};
-use crate::schema::patch::{K_MAX, K_MAX_IM, K_MAX_RE, MODEL_CLOCK, attribute};
+use crate::schema::patch::{K_MAX, K_MAX_IM, K_MAX_RE, K_MAX_S0, MODEL_CLOCK, MODEL_K, attribute};
 use crate::store::Group;
 
 /// The symbol of a case's time.
@@ -25,13 +26,17 @@ pub struct StoredEdge {
     pub moment: String,
     pub k_max: f64,
     pub sharpest: [f64; 2],
+    /// The first arc length of the fluid at the sharpest place.
+    pub sharpest_s0: f64,
 }
 
 impl StoredEdge {
     pub fn all(case: &Group) -> Result<Vec<Self>> {
-        let [t, k_max, x, y] =
-            [T, K_MAX, K_MAX_RE, K_MAX_IM].map(|series| case.floats(series.name));
-        let [t, k_max, x, y] = [t?, k_max?, x?, y?];
+        let t = case.floats(T.name)?;
+        let k_max = case.floats(K_MAX.name)?;
+        let x = case.floats(K_MAX_RE.name)?;
+        let y = case.floats(K_MAX_IM.name)?;
+        let s0 = case.floats(K_MAX_S0.name)?;
         let mut edges = Vec::new();
         let mut sample = 0;
         for (row, time) in case.floats(SNAPSHOT_T.name)?.into_iter().enumerate() {
@@ -46,6 +51,7 @@ impl StoredEdge {
                 ),
                 k_max: k_max[sample],
                 sharpest: [x[sample], y[sample]],
+                sharpest_s0: s0[sample],
             });
         }
         Ok(edges)
@@ -65,8 +71,13 @@ impl StoredEdge {
 
 /// The arc lengths that hold a corner and its waves, without its loop. An outline has none.
 pub fn corner_span(case: &Group) -> Option<[f64; 2]> {
-    /// The corner is straight to within a line's width this far to the right.
-    const RIGHT: f64 = 10.0;
-    let support = case.number(evolution::attribute::SUPPORT)?;
-    Some([-crate::flow::corner::CBRT_3 * support - RIGHT, RIGHT])
+    /// The corner is straight to within a line's width this far beyond its waves.
+    const MARGIN: f64 = 10.0;
+    let tail = CBRT_3 * case.number(evolution::attribute::SUPPORT)?;
+    if !case.has(MODEL_K.name) {
+        return Some([-tail - MARGIN, MARGIN]);
+    }
+    // The model's waves end at s = −tail · τ.
+    let end = case.number(evolution::attribute::T_END)?;
+    Some([-tail * end.max(1.0) - MARGIN, MARGIN - tail * end.min(0.0)])
 }

@@ -21,8 +21,11 @@ const STALLED: f64 = 0.1;
 /// The open corner's grid at a support of about 2000. Beyond it, reading a sweep takes minutes.
 const LARGEST_CORNER_GRID: usize = 1 << 16;
 
-/// The model's tolerance, so that its error is far below any distance that is compared with it.
-const MODEL_TOLERANCE: f64 = 1e-9;
+/// The model's tolerance is this much of the patch's, so that the model's error is far below any
+/// distance that the patch can tell. Rounding sets the least.
+const MODEL_TOLERANCE_SHARE: f64 = 1e-3;
+const LEAST_MODEL_TOLERANCE: f64 = 1e-10;
+const MOST_MODEL_TOLERANCE: f64 = 1e-6;
 
 enum Source {
     Outline(Arc<OutlineCurve>),
@@ -146,13 +149,19 @@ impl PatchCurve {
     }
 
     /// The model's run through `times`. A clockwise outline has the model of its anticlockwise self.
-    pub fn model(&self, times: &[f64]) -> Result<(InitialState, Stepping), Error> {
+    pub fn model(
+        &self,
+        times: &[f64],
+        patch_tolerance: f64,
+    ) -> Result<(InitialState, Stepping), Error> {
         let is_backward = !self.is_corner() && self.edge.was_clockwise;
         let times: Vec<f64> = times
             .iter()
             .map(|&t| if is_backward { -t } else { t })
             .collect();
-        let stepping = Stepping::within(MODEL_TOLERANCE, &times);
+        let tolerance = (MODEL_TOLERANCE_SHARE * patch_tolerance)
+            .clamp(LEAST_MODEL_TOLERANCE, MOST_MODEL_TOLERANCE);
+        let stepping = Stepping::within(tolerance, &times);
         let start = InitialState::of_outline(self.source.shape(), None, stepping.control)?;
         Ok((start, stepping))
     }

@@ -7,7 +7,7 @@ use super::curve::PatchCurve;
 use super::settings::{Clock, PatchSettings};
 use crate::flow::fourier::Grid;
 use crate::flow::fourier::geometry::Fields;
-use crate::flow::patch::{CheckedRun, Drifts, Limit, Sample};
+use crate::flow::patch::{CheckedRun, Drifts, Limit, Peak, Sample};
 use crate::numeric::max_abs;
 use crate::readable::significant;
 use crate::schema::Dataset;
@@ -37,7 +37,7 @@ fn parts(z: &[Complex64]) -> (Vec<f64>, Vec<f64>) {
 }
 
 impl PatchResults<'_> {
-    pub fn snapshot_times(&self) -> Vec<f64> {
+    fn snapshot_times(&self) -> Vec<f64> {
         self.run
             .snapshots
             .iter()
@@ -70,6 +70,7 @@ impl PatchResults<'_> {
         }
         if let Some(grid) = model_grid {
             names::MODEL_S.write(&mut entries, names::MODEL_S, grid.nodes());
+            names::MODEL_K_MAX.define(&mut entries, &[T]);
             names::MODEL_DISTANCE.define(&mut entries, &[SNAPSHOT_T]);
             for field in [names::MODEL_Z_RE, names::MODEL_Z_IM, names::MODEL_K] {
                 field.define(&mut entries, &[SNAPSHOT_T, names::MODEL_S]);
@@ -125,6 +126,19 @@ impl PatchResults<'_> {
             T,
             integers(series.iter().map(|sample| sample.nodes)),
         );
+    }
+
+    /// The `model` at one time of the series, and the snapshot of that time if there is one.
+    pub fn emit_model(&self, sample: usize, model: &Fields, case: &mut CaseHost) {
+        let mut entries = case.entries();
+        let one_period = &model.k[1..];
+        names::MODEL_K_MAX.write_at(&mut entries, sample, Peak::of(one_period).size);
+        case.host.emit(entries);
+        let t = self.run.series[sample].t;
+        let snapshots = &self.run.snapshots;
+        if let Some(number) = snapshots.iter().position(|snapshot| snapshot.t == t) {
+            self.emit_snapshot(number, Some(model), case);
+        }
     }
 
     /// The fields of one snapshot, and the `model`'s at the same time.

@@ -113,7 +113,7 @@ impl PatchSolver {
         }
         let mut model_cost = None;
         if settings.clock == Clock::Model {
-            let (start, stepping) = curve.model(times.all())?;
+            let (start, stepping) = curve.model(times.all(), settings.tolerance)?;
             let cost = CostEstimate::of_outline(&start, &stepping);
             if cost.steps > MOST_STEPS {
                 let message = format!(
@@ -204,7 +204,7 @@ impl PatchSolver {
         Outcome::Done
     }
 
-    /// Runs the model through the times that the patch reached, and emits the snapshots of both.
+    /// Runs the model through the times of the patch's series, and emits the snapshots of both.
     fn run_model(
         &self,
         progress: &mut CaseProgress,
@@ -213,13 +213,14 @@ impl PatchSolver {
         loop {
             let results = self.results(&progress.run);
             let Some(model) = &mut progress.model else {
-                let (start, stepping) = self.curve.model(&results.snapshot_times())?;
+                let times: Vec<f64> = progress.run.series.iter().map(|sample| sample.t).collect();
+                let (start, stepping) = self.curve.model(&times, self.settings.tolerance)?;
                 results.emit_layout(Some(start.grid), case);
                 progress.model = Some(Evolution::new(start, stepping)?);
                 continue;
             };
-            if let Some((number, fields)) = model.take_snapshot() {
-                results.emit_snapshot(number, Some(&fields), case);
+            if let Some((sample, fields)) = model.take_snapshot() {
+                results.emit_model(sample, &fields, case);
             }
             if model.is_finished() {
                 return Ok(Outcome::Done);
