@@ -20,7 +20,8 @@ const USUAL_LEVEL: f64 = LEVELS[1];
 
 const BY_CONSTRUCTION: &str = "The spectral join has the slope −3/2 by construction.";
 const NO_FIGURE: &str = "There is no figure of the reach against the support, since no level has \
-    a reach at two supports. Use a smaller t_end or a smaller tolerance.";
+    a reach at two supports. A reach is NaN where the run ended first, or where the solver's own \
+    error is too near the level or is not known.";
 
 /// The reach at one level, or `t_1pct` if there is no level.
 #[derive(Clone, Copy, PartialEq)]
@@ -39,7 +40,7 @@ impl Measure {
             Some(_) => {
                 "The reach is the least t down to which the error of k on |x| ≤ 10 stays below a \
                  level. It is left out where the run ended first, or the solver's own error is \
-                 too near the level."
+                 too near the level or is not known."
             }
             None => {
                 "The least t down to which k(0, t) stays within 1% of the exact one. The rest of \
