@@ -4,7 +4,8 @@ use super::fit::Trend;
 use super::table::CaseTable;
 use crate::command_error::Result;
 use crate::schema::evolution::{
-    K, LARGEST_UNCERTAINTY, LEVEL, N, REACH, REACH_UNCERTAINTY, T_1PCT, attribute,
+    K, LARGEST_UNCERTAINTY, LEVEL, N, REACH, REACH_UNCERTAINTY, SNAPSHOT_T, STEPS, T_1PCT,
+    attribute,
 };
 use crate::store::Column;
 
@@ -88,21 +89,46 @@ impl CaseTable {
             cases.sort_by(|&a, &b| size[a].total_cmp(&size[b]));
             let finest = self.case(cases[0])?.column(K.name)?;
             let mut points = Vec::new();
+            let mut shortenings = Vec::new();
             // Only fields on one grid can be subtracted.
             for &case in cases[1..].iter().filter(|&&case| n[case] == n[cases[0]]) {
                 let k = self.case(case)?.column(K.name)?;
                 if k.shape == finest.shape {
                     let difference = last_difference(&k, &finest)?;
-                    points.extend((difference > 0.0).then_some((size[case], difference)));
+                    if difference > 0.0 {
+                        points.push((size[case], difference));
+                        shortenings.push(self.shortening(key, case, size[case])?);
+                    }
                 }
             }
-            trends.push(Trend {
+            let mut trend = Trend {
                 label,
                 points,
                 uncertainties: Vec::new(),
-            });
+            };
+            if let Some(fit) = trend.fit() {
+                // A difference C(hᵖ − h₀ᵖ) falls short of the error C hᵖ, and h may be below `dt`.
+                let least = size[cases[0]];
+                let off_by = |(&(size, _), shortening): (&(f64, f64), f64)| {
+                    let finest_share = (least / size).powf(fit.exponent.abs());
+                    -(1.0 - finest_share).ln() + fit.exponent.abs() * shortening
+                };
+                trend.uncertainties = trend.points.iter().zip(shortenings).map(off_by).collect();
+            }
+            trends.push(trend);
         }
         Ok(trends)
+    }
+
+    /// ln(`dt`/the mean step). Steps are shortened to land on the snapshots.
+    fn shortening(&self, key: &str, case: usize, dt: f64) -> Result<f64> {
+        if key != attribute::DT {
+            return Ok(0.0);
+        }
+        let times = self.case(case)?.floats(SNAPSHOT_T.name)?;
+        let span = (times[times.len() - 1] - times[0]).abs();
+        let steps = self.study.floats(STEPS.name)?[case];
+        Ok((dt * steps / span).ln().abs())
     }
 }
 

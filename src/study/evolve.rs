@@ -23,7 +23,20 @@ use crate::sweep::Table;
 use crate::work::Entries;
 
 const KEYS: &[&str] = &["t_end", "snapshots", "solver", "window", "pin"];
-const AUTO: &str = "auto";
+
+#[derive(Clone, Copy)]
+enum SolverChoice {
+    Auto,
+    Scattering,
+    Steps,
+}
+
+/// The values of `solver`.
+const SOLVERS: [(&str, SolverChoice); 3] = [
+    ("auto", SolverChoice::Auto),
+    (scattering::NAME, SolverChoice::Scattering),
+    (StepsSolver::NAME, SolverChoice::Steps),
+];
 
 /// A run starts at t = 1. At t = −1 the exact solution is the mirror image of that start.
 const T_START: f64 = 1.0;
@@ -80,19 +93,12 @@ fn read_case(table: &Table, families: &mut Families, steps_only: bool) -> Result
     };
 
     let tolerance = stepping.control.tolerance();
-    let names = [AUTO, scattering::NAME, StepsSolver::NAME];
-    let solver = match (
-        table.choice("solver", &names)?,
-        key_that_needs_steps(table, &curve),
-    ) {
-        (Some(scattering::NAME), Some(key)) => {
-            let message = "this needs time steps, which `solver = \"scattering\"` does not take; \
-                           remove it, or use `solver = \"steps\"`";
-            return Err(table.error(key, message));
+    let solver = match read_solver(table, &curve, steps_only)? {
+        SolverChoice::Auto => automatic(&case, steps, stepping),
+        SolverChoice::Scattering => scattering::set_up(&case, tolerance),
+        SolverChoice::Steps => {
+            by_steps(&case, steps, stepping).map(|solver| Box::new(solver) as Box<dyn Solver>)
         }
-        (Some(scattering::NAME), None) => scattering::set_up(&case, tolerance),
-        (Some(AUTO) | None, None) if !steps_only => automatic(&case, steps, stepping),
-        _ => by_steps(&case, steps, stepping).map(|solver| Box::new(solver) as Box<dyn Solver>),
     };
     let solver = solver.map_err(|error| table.refusal(error))?;
     Ok(Case {
@@ -100,6 +106,22 @@ fn read_case(table: &Table, families: &mut Families, steps_only: bool) -> Result
         times,
         solver,
     })
+}
+
+/// `auto` becomes steps where another key needs them.
+fn read_solver(table: &Table, curve: &CornerCurve, steps_only: bool) -> Result<SolverChoice> {
+    let given = table.choice("solver", &SOLVERS.map(|(name, _)| name))?;
+    let named = SOLVERS.into_iter().find(|&(name, _)| Some(name) == given);
+    let choice = named.map_or(SolverChoice::Auto, |(_, choice)| choice);
+    match (choice, key_that_needs_steps(table, curve)) {
+        (SolverChoice::Scattering, Some(key)) => {
+            let message = "this needs time steps, which `solver = \"scattering\"` does not take; \
+                           remove it, or use `solver = \"steps\"`";
+            Err(table.error(key, message))
+        }
+        (SolverChoice::Auto, key) if key.is_some() || steps_only => Ok(SolverChoice::Steps),
+        _ => Ok(choice),
+    }
 }
 
 /// `ds` is the spacing of the fields.

@@ -110,7 +110,11 @@ fn columns(table: &CaseTable, shown: usize) -> Result<Vec<TableColumn>> {
         {
             let is_a_bound = dataset == T_1PCT
                 && table.finished[case]
-                && table.case(case)?.number(attribute::T_END) == Some(value);
+                && table
+                    .case(case)?
+                    .number(attribute::T_END)
+                    .map(|t_end| t_end.max(0.0))
+                    == Some(value);
             let sign = if is_a_bound { "≤ " } else { "" };
             cells.push(format!("{sign}{}", significant(value, digits)));
         }

@@ -126,6 +126,15 @@ fn the_summary_fits_the_order_of_both_steppers() {
     }
 }
 
+/// Between snapshots 1e-3 apart, the three longest `dt` take the same steps.
+#[test]
+fn no_order_is_fitted_to_steps_that_were_not_taken() {
+    let keys = "support = 20\nt_end = 0.9\nwindow = 5\ndt = [4e-3, 2e-3, 1e-3, 5e-4, 2.5e-4]\n\
+                snapshots = { from = 1, to = 0.9, count = 101 }";
+    let ran = evolve(keys).run("cornerflow run sweep.toml");
+    ran.ends(0).says("no exponent of the error against dt");
+}
+
 /// Here u(0) ≈ 0, so a small error of the solver is a large share of k(0, t).
 #[test]
 fn a_t_1pct_that_the_solvers_error_could_move_is_right_or_withheld() {

@@ -16,6 +16,8 @@ const THIRD_HARMONIC_DIVISOR: f64 = 192.0;
 const EXTREMA_SEARCH_LENGTH: f64 = 11.0;
 
 /// θ⁻ + f · (θ − θ⁻) at the first n nodes of `grid`, where f rises from 0 to 1 as an error function.
+///
+/// The wave that is scaled gets a head start in phase, and its third harmonic is corrected.
 pub fn taper(corner: &Corner, scales: &CornerScales, grid: Grid) -> Vec<f64> {
     let solution = Solution::unforced(corner.asinh_kappa);
     let mut state_at = solution.walk_left();
@@ -37,6 +39,7 @@ pub fn taper(corner: &Corner, scales: &CornerScales, grid: Grid) -> Vec<f64> {
         let f = 0.5 * libm::erfc(TAPER_HALF_LENGTH - depth);
         // The smaller a wave is made, the more phase it will lose, so it starts further ahead.
         let shift = (1.0 - f * f) * head_start / wavenumber_at(x);
+        // The shift varies far more slowly than x, so the walk still goes leftward.
         let state = state_at(x + shift);
         // The wave, and the same wave a quarter turn on.
         let p = 2.0 * state.gamma - theta_minus;

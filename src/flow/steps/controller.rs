@@ -22,14 +22,14 @@ const LEAST_MEASURABLE: f64 = 2e-13;
 const LARGEST_MEASURABLE: f64 = 0.5;
 const RETREAT: f64 = 8.0;
 
-/// From one trial to the next, the step shrinks and grows by at most these factors.
-const LARGEST_SHRINK: f64 = 16.0;
-const LARGEST_GROWTH: f64 = 4.0;
+/// From one trial to the next, the trial's step shrinks and grows by at most these factors.
+const LARGEST_TRIAL_SHRINK: f64 = 16.0;
+const LARGEST_TRIAL_GROWTH: f64 = 4.0;
 
 /// Trials end when the next would be within these ratios of the last.
 const SETTLED: std::ops::Range<f64> = 0.7..1.5;
 
-/// If they have not settled by this attempt, the shortest step found is taken.
+/// If they have not settled by this attempt, retreats included, the shortest step found is taken.
 const LAST_MEASURED_ATTEMPT: usize = 8;
 
 /// Enough retreats to go from any step to one below rounding.
@@ -95,7 +95,7 @@ impl StepController {
                 h * (LEAST_MEASURABLE / difference).powf(1.0 / f64::from(ORDER + 1));
             self.trial_step = spending_step
                 .max(measurable_step)
-                .clamp(h / LARGEST_SHRINK, LARGEST_GROWTH * h)
+                .clamp(h / LARGEST_TRIAL_SHRINK, LARGEST_TRIAL_GROWTH * h)
                 .min(limits.longest);
 
             self.step = spending_step.min(self.trial_step);
@@ -118,8 +118,10 @@ impl StepController {
 
     /// Measures the error of a fixed step `h` at time `t`, without choosing anything.
     pub fn measure(&mut self, flow: &mut Flow, t: f64, h: f64, limits: &StepLimits) {
+        // The trial's coarser run is then one real step.
         let trial = Trial::run(flow, &flow.save(), 0.5 * h, REPORTING_TRIAL_STEPS);
         self.error_constant = trial.error_constant();
+        // Nothing depends on a report, so it may wait for the later of the two bounds.
         let until_review = limits.review_time.max(limits.review_steps * h.abs());
         self.review_at = t + h.signum() * until_review;
     }

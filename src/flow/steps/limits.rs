@@ -29,8 +29,8 @@ const CORNER_STEPS_PER_FOLD: f64 = 30.0;
 /// between two steps. That is a step for each point of the series.
 const WATCHED_STEPS_PER_FOLD: f64 = 200.0;
 
-/// A corner's step is chosen again after this share of its time scale, or this many steps. A trial
-/// takes about 24 steps, so the second number keeps its cost near 5%.
+/// A corner's step is chosen again after this share of its time scale, or this many steps. A review
+/// is about two trials, or 24 steps, so the second number keeps its cost near 5%.
 const CORNER_REVIEW_SHARE: f64 = 0.15;
 const CORNER_REVIEW_STEPS: f64 = 500.0;
 

@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use super::output;
 use crate::flow::OutputTimes;
-use crate::flow::corner::{CBRT_3, Core, Datum, Departure, DiscretisedCorner, Measured};
+use crate::flow::corner::{
+    CBRT_3, Core, Datum, Departure, DiscretisedCorner, LARGEST_UNCERTAINTY, Measured,
+};
 use crate::painleve::Solution;
 use crate::schema::evolution::{
     CORE_ERROR, K_UNCUT, K0_EXACT, LEVELS, REACH, REACH_UNCERTAINTY, S, SNAPSHOT_T, T, T_1PCT,
@@ -116,14 +118,18 @@ impl CornerCase {
         own_t_1pct: Option<f64>,
     ) -> Option<String> {
         let scales = &self.discretised.scales;
-        let departure = measured.departure_at_the_origin(scales);
-        let t_1pct = match departure {
-            Departure::At { t, .. } => own_t_1pct.unwrap_or(t),
-            Departure::NotYet => self.times.end().max(0.0),
-            Departure::FromTheStart | Departure::Unknown => f64::NAN,
+        let t_end = self.times.end();
+        // None if it is withheld. A swing between two points of the series makes the two disagree.
+        let t_1pct = match measured.departure_at_the_origin(scales) {
+            Departure::At { t, .. } => Some(own_t_1pct.unwrap_or(t))
+                .filter(|own| (own / t - 1.0).abs() <= LARGEST_UNCERTAINTY),
+            Departure::NotYet if t_end <= 0.0 => Some(0.0),
+            Departure::NotYet => Some(own_t_1pct.unwrap_or(t_end)).filter(|&own| own == t_end),
+            Departure::FromTheStart => Some(f64::NAN),
+            Departure::Unknown => None,
         };
         let mut entries = Entries::default();
-        T_1PCT.write_at(&mut entries, case.row, t_1pct);
+        T_1PCT.write_at(&mut entries, case.row, t_1pct.unwrap_or(f64::NAN));
 
         let core = self.core();
         let reach_at = |level| match measured.departure_on_the_core(scales, &core, level) {
@@ -134,6 +140,6 @@ impl CornerCase {
         REACH.write_at(&mut entries, case.row * LEVELS.len(), reach);
         REACH_UNCERTAINTY.write_at(&mut entries, case.row * LEVELS.len(), uncertainty);
         case.host.emit(entries);
-        (departure == Departure::Unknown).then(|| T_1PCT_WITHHELD.into())
+        t_1pct.is_none().then(|| T_1PCT_WITHHELD.into())
     }
 }

@@ -36,19 +36,20 @@ pub fn decode(bytes: &[u8], corner: Option<&CornerSteps>) -> Option<(RunState, S
 }
 
 /// What format 1 lacks. It kept no `core_error`, so that is NaN up to now. It kept no estimate of
-/// its error either: a tolerance stands for one, and that of fixed steps is unknown.
+/// its error either: a tolerance stands for that of its steps, and that of fixed steps is unknown.
 fn migrate(run: &StoredRun, corner: Option<&CornerSteps>) -> StoredAdditions {
     let error = match run.control {
         StoredControl::Tolerance(tolerance) => tolerance,
         StoredControl::Fixed(_) => f64::NAN,
     };
+    let of_the_grid = run.diagnostics.largest_tail + run.diagnostics.largest_leakage;
     let times = run.diagnostics.t.len();
     StoredAdditions {
         corner: corner.map(|corner| conversion::store_corner(&corner.problem(f64::NAN))),
         budgets_the_expected_error: false,
         error_constant: 0.0,
         stepping_error: error,
-        error_estimate: vec![error; times],
+        error_estimate: vec![error + of_the_grid; times],
         core_error: corner.map_or(Vec::new(), |_| vec![f64::NAN; times]),
     }
 }
