@@ -107,7 +107,7 @@ fn ridges(k: &StoredField, range: [f64; 2], all: &[CornerSnapshot]) -> Result<Op
     let Some(space) = Space::new([range, extremes(shown.iter().map(|it| it.t)), heights]) else {
         return Ok(None);
     };
-    let caption = "The curvature over the whole support, at each of several times. \
+    let caption = "The curvature over the stored part of the support, at several times. \
                    The waves run into s = 0 at a steady speed.";
     let title = "The curvature gathers at the corner";
     let mut figure = space.figure("k-3d", title, ["s", "t", "k(s, t)"], caption);
