@@ -81,7 +81,10 @@ pub fn with_time_map(
         scale: scale(&values.concat()),
         bar: Some(bar.into()),
     };
-    figure = figure.remark(&format!("It is made from {} snapshots.", values.len()));
+    figure = figure.remark(&format!(
+        "It blends {} snapshots, so an edge that moves far between two looks stepped.",
+        values.len()
+    ));
     if is_joined.contains(&false) {
         figure =
             figure.remark("It is grey where they are too far apart to tell what lies between.");
