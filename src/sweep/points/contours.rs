@@ -218,20 +218,24 @@ impl Chain {
 /// unless it is whole curves that only single long steps join.
 fn unmarked_seams(trace: &Trace) -> Vec<usize> {
     let steps: Vec<f64> = trace.steps().collect();
-    let seams = (rings(trace, |start, end| closes_exactly(trace, start, end)))
-        .or_else(|| {
-            rings(trace, |start, end| {
-                closes_before_a_jump(trace, &steps, start, end)
-            })
-        })
-        .or_else(|| second_side(trace, &steps).map(|seam| vec![seam]));
-    let is_simple = || SideTree::new(&Polygon::distinct(&trace.points).0).is_simple();
-    let are_bridges = |seams: &[usize]| {
+    // The shortest step over a seam, as a multiple of the longest step within a block.
+    let prominence = |seams: &[usize]| {
         let is_within = |at: &usize| seams.binary_search(&(at + 1)).is_err();
         let within = (0..steps.len()).filter(is_within).map(|at| steps[at]);
-        let long = JUMP * within.fold(0.0, f64::max);
-        trace.gap() > long && seams.iter().all(|seam| steps[seam - 1] > long)
+        let over = seams.iter().map(|seam| steps[seam - 1]);
+        over.fold(f64::INFINITY, f64::min) / within.fold(0.0, f64::max)
     };
+    let before_jumps = || {
+        let closes = |start, end| closes_before_a_jump(trace, &steps, start, end);
+        // Noise makes jumps too, but they are no longer than all other steps.
+        rings(trace, closes).filter(|seams| prominence(seams) > 1.0)
+    };
+    let seams = rings(trace, |start, end| closes_exactly(trace, start, end))
+        .or_else(before_jumps)
+        .or_else(|| second_side(trace, &steps).map(|seam| vec![seam]));
+    let is_simple = || SideTree::new(&Polygon::distinct(&trace.points).0).is_simple();
+    let are_bridges =
+        |seams: &[usize]| prominence(seams) > JUMP && JUMP * trace.gap() > steps[seams[0] - 1];
     let seams = seams.filter(|seams| are_bridges(seams) || !is_simple());
     seams.unwrap_or_default()
 }

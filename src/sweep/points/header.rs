@@ -24,14 +24,13 @@ const Y_WORDS: &str = "lat latitude latitud latitudine northing north breite bre
     hochwert row rows vertical im imag imaginary ordinate";
 
 /// Titles of x and y that mean so only together.
-const TITLE_PAIRS: [[&str; 2]; 5] = [
+const TITLE_PAIRS: [[&str; 2]; 4] = [
     ["e", "n"],
     ["c", "r"],
     // ParaView
-    ["points:0", "points:1"],
-    ["points_0", "points_1"],
+    ["points0", "points1"],
     // scikit-image
-    ["centroid-1", "centroid-0"],
+    ["centroid1", "centroid0"],
 ];
 
 /// What may be joined to x or y in one word, as in `xcoord`, `posx` and `yu`.
@@ -95,6 +94,12 @@ pub fn without_unit(title: &str) -> &str {
     let title = title.trim_start_matches(['(', '[', '{', '<']);
     let end = title.find(['(', '[', '{', '<']).unwrap_or(title.len());
     title[..end].trim_matches(|c| is_blank(c) || ")]}>".contains(c))
+}
+
+/// A title's letters in lower case, and its digits. `Axis-0 (px)` gives `axis0`.
+fn bare(title: &str) -> String {
+    let lower = without_unit(title).to_lowercase();
+    lower.replace(|c: char| !c.is_alphanumeric(), "")
 }
 
 /// A title's words in lower case, without digits or its unit. `posX_1` has `pos` and `x`.
@@ -236,7 +241,7 @@ fn side_by_side(titles: &[String], xs: &[usize], ys: &[usize]) -> Option<Vec<[us
 
 /// An image viewer's `axis-0`, `axis-1`, …. The last runs along a row of pixels, and is x.
 fn image_axes(titles: &[String]) -> Option<[usize; 2]> {
-    let axis = |at: usize| Some((titles[at].strip_prefix("axis-")?.parse().ok()?, at));
+    let axis = |at: usize| Some((bare(&titles[at]).strip_prefix("axis")?.parse().ok()?, at));
     let mut axes: Vec<(usize, usize)> = (0..titles.len()).filter_map(axis).collect();
     axes.sort();
     let [.., (_, y), (_, x)] = axes[..] else {
@@ -247,7 +252,7 @@ fn image_axes(titles: &[String]) -> Option<[usize; 2]> {
 
 fn known_pair(titles: &[String]) -> Option<[usize; 2]> {
     let position = |wanted: &str| {
-        let is_it = |title: &String| without_unit(title).eq_ignore_ascii_case(wanted);
+        let is_it = |title: &String| bare(title) == wanted;
         titles.iter().position(is_it)
     };
     (TITLE_PAIRS.iter()).find_map(|[x, y]| Some([position(x)?, position(y)?]))

@@ -20,6 +20,9 @@ const GEOJSON_TYPES: [&str; 9] = [
     "Polygon",
 ];
 
+/// This bounds the memory that a document can take, to a few hundred MB.
+const MOST_VALUES: usize = 2_000_000;
+
 /// A shorter list of points is a box or a mark, and no outline.
 const FEWEST_POINTS: usize = 3;
 
@@ -42,6 +45,10 @@ pub fn read(text: &str) -> Option<Result<Reading, Complaint>> {
 
 /// One document, or one on each line.
 fn read_documents(text: &str) -> Result<Reading, Complaint> {
+    if text.matches([',', '[', '{']).count() > MOST_VALUES {
+        let message = format!("the limit is {MOST_VALUES} values; keep one curve, or thin it");
+        return Err(Complaint::new(1, message));
+    }
     let mut found = Found::default();
     for document in serde_json::Deserializer::from_str(text).into_iter::<Value>() {
         let document = document.map_err(|error| {

@@ -30,8 +30,9 @@ pub use header::Column;
 pub use reading::Complaint;
 use reading::Reading;
 
-/// The most points of one curve.
+/// The most points of one curve, and of a file.
 const MOST_POINTS: usize = 200_000;
+const MOST_IN_A_FILE: usize = 1_000_000;
 
 pub struct PointFile {
     /// One or more.
@@ -54,6 +55,11 @@ pub fn parse(text: &str, columns: Option<&[Column; 2]>) -> Result<PointFile, Com
     reading.blocks.retain(|block| !block.trace.is_empty());
     if reading.blocks.is_empty() {
         return Err(Complaint::no_points(text));
+    }
+    let mut lines = reading.blocks.iter().flat_map(|block| &block.trace.lines);
+    if let Some(&line) = lines.nth(MOST_IN_A_FILE) {
+        let message = format!("the limit is {MOST_IN_A_FILE} points; keep one curve, or thin them");
+        return Err(Complaint::new(line, message));
     }
     let contours = stray_rows::contours_without(&mut reading)?;
     if let Some(long) = contours

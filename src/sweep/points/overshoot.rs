@@ -21,6 +21,9 @@ const JAGGED_TURN: f64 = 0.55 * PI;
 /// The overlap must be this many times as long as its largest miss, or it may be noise.
 const CLEAR: f64 = 2.5;
 
+/// A way back of this many longest steps is not made by noise.
+const OVER_NOISE: f64 = 1.5;
+
 /// A point within this share of a step of the start is the start again.
 const SAME_PLACE: f64 = 0.25;
 
@@ -45,7 +48,12 @@ pub fn end_of_one_turn(points: &[Complex64]) -> Option<usize> {
         .iter()
         .filter(|turn| turn.abs() > JAGGED_TURN);
     let is_traced = FEWEST_TRACED * sharp.count().max(1) <= count;
-    let is_tangled = || count >= FEWEST_TRACED && !SideTree::new(&polygon).is_simple();
+    // In tangled noise, only a way back that is longer than every step shows an overlap.
+    let is_tangled = || {
+        count >= FEWEST_TRACED
+            && polygon.sides[count - 1] > OVER_NOISE * polygon.longest_step()
+            && !SideTree::new(&polygon).is_simple()
+    };
     let allowed_miss = match is_traced || is_tangled() {
         true => MISS_BY_EXTENT * extent + MISS_BY_STEP * step.min(polygon.median_side()),
         false => NEGLIGIBLE * extent,

@@ -1,3 +1,8 @@
+use std::f64::consts::TAU;
+
+use proptest::prelude::Rng;
+use proptest::test_runner::{RngAlgorithm, TestRng};
+
 use super::{Column, parse};
 
 type Points = Vec<(f64, f64)>;
@@ -107,6 +112,7 @@ fn a_header_that_puts_y_first_is_heeded() {
         "Im(z) Re(z)",
         "axis-0 axis-1",
         "height x",
+        "AXIS_0 AXIS_1",
         "N E",
         "North East",
         "Breite Länge",
@@ -177,6 +183,17 @@ fn counts_and_end_marks_between_curves_are_no_points() {
     assert_eq!(curves(&format!("12 2\n{first}"), None), cells[..1]);
     let with_a_scale_bar = curves(&format!("{first}\n\n0 0\n10 0"), None);
     assert_eq!(with_a_scale_bar[0], cells[0]);
+}
+
+#[test]
+fn dense_noise_is_one_curve() {
+    let mut source = TestRng::from_seed(RngAlgorithm::ChaCha, &[1; 32]);
+    let mut noise = || 0.2 * f64::from(source.next_u32()) / 2_f64.powi(32);
+    for _ in 0..100 {
+        let circle = (0..400).map(|j| (TAU * f64::from(j) / 400.0).sin_cos());
+        let points: Points = circle.map(|(y, x)| (x + noise(), y + noise())).collect();
+        assert!(curves(&listed(&points, " ", "\n"), None) == [points]);
+    }
 }
 
 #[test]
