@@ -16,11 +16,11 @@ const FIXED_STEP_LEVEL: f64 = 1e-9;
 /// An outline's stored grid is this much finer than resolves it to `FIXED_STEP_LEVEL`, since its
 /// spectrum widens as it moves. It has at least the second number of points, for figures.
 const OUTLINE_GRID_MARGIN: f64 = 1.25;
-
-/// The same for a rounded polygon. Measured on a teardrop, a thin triangle and a wing section: 2.5
-/// holds the default tolerance, and the working grid takes only what it needs of the rest.
-const BAND_LIMITED_GRID_MARGIN: f64 = 4.0;
 const LEAST_OUTLINE_GRID: f64 = 128.0;
+
+/// The margin for a rounded polygon. A teardrop, a thin triangle and a wing section were measured
+/// to hold the default tolerance with 2.5 to 3.2.
+const BAND_LIMITED_GRID_MARGIN: f64 = 4.0;
 
 /// A given grid is refused if it cuts an outline's modes above this, or above ten tolerances.
 const OUTLINE_DATUM_LEVEL: f64 = 1e-3;
@@ -146,6 +146,10 @@ impl InitialState {
         let grid = outline_grid(shape, n, control)?;
         let problem = Problem::Outline(OutlineBudget::for_control(control));
         let (working_grid, working_n) = match (n, control) {
+            // A spectrum that was cut off widens at once, before the grid could follow.
+            (None, StepControl::Tolerance(_)) if shape.is_band_limited => {
+                (WorkingGrid::Adaptive, grid.n)
+            }
             (None, StepControl::Tolerance(tolerance)) => {
                 let level = OUTLINE_TAIL_HEADROOM * problem.tail_level(tolerance);
                 let turns = 1 + shape.turning_number().abs();
