@@ -6,14 +6,13 @@ import signal
 import subprocess
 import sys
 import tempfile
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib.metadata import files
 from pathlib import Path
 from typing import IO
 
-from ._errors import CornerflowError, CornerflowWarning, InputError, RunFailed, RunStopped
+from ._errors import CornerflowError, InputError, RunFailed, RunStopped, warn
 from ._progress import ProgressDisplay
 
 PathLike = str | os.PathLike[str]
@@ -117,7 +116,7 @@ def call(arguments: Sequence[str], stdin: str = "", progress: ProgressDisplay | 
     if process.returncode != 0:
         raise transcript.exception(process.returncode)
     for warning in transcript.warnings:
-        warnings.warn(warning, CornerflowWarning, stacklevel=3)
+        warn(warning)
     return transcript
 
 

@@ -1,4 +1,7 @@
-"""The command's exit statuses, as exceptions."""
+"""The command's exit statuses, as exceptions, and its warnings."""
+
+import inspect
+import warnings
 
 
 class CornerflowError(Exception):
@@ -19,3 +22,10 @@ class RunStopped(CornerflowError):
 
 class CornerflowWarning(UserWarning):
     """Something to read before using a result's numbers."""
+
+
+def warn(message: str) -> None:
+    """Warns at the caller's own line, however deep in this package the warning arose."""
+    modules = [call.frame.f_globals.get("__package__") for call in inspect.stack(context=0)]
+    depth = next((depth for depth, package in enumerate(modules) if package != __package__), 0)
+    warnings.warn(message, CornerflowWarning, stacklevel=depth + 1)

@@ -10,7 +10,7 @@ from urllib.parse import unquote
 import xarray
 
 from ._command import PathLike, call, flags, one_or_many
-from ._errors import InputError
+from ._errors import InputError, warn
 
 
 def plot(
@@ -64,7 +64,10 @@ def plot(
         "ylim": _pair(ylim),
         "size": _pair(size),
     }
-    call(["plot", *flags(options), "--", str(file)])
+    said = call(["plot", *flags(options), "--", str(file)]).output
+    # The last line counts the figures. Any before it tell of a request that could not be met.
+    for line in said.splitlines()[:-1]:
+        warn(line)
     gallery = _GalleryLinks()
     gallery.feed((folder / "index.html").read_text(encoding="utf-8"))
     return [folder / name for name in dict.fromkeys(gallery.names) if name.endswith((f".{format}", ".gif"))]

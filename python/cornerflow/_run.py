@@ -2,7 +2,6 @@
 
 import os
 import re
-import warnings
 from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from numbers import Real
@@ -12,12 +11,12 @@ from typing import Literal, overload
 import xarray
 
 from ._command import PathLike, call, flags, one_or_many
-from ._errors import CornerflowWarning, InputError
+from ._errors import InputError
 from ._open import open
 from ._progress import progress_display
 from ._toml import sweep_text, value_text
 
-Sweep = Mapping[str, Mapping[str, object]] | PathLike
+Sweep = Mapping[str, object] | PathLike
 Duration = str | float | timedelta
 
 
@@ -124,11 +123,7 @@ def run(
             progress.close()
     if dry_run or not quiet:
         print(transcript.output, end="")
-    if dry_run:
-        return None
-    tree = open(result)
-    _warn_of_cases(tree)
-    return tree
+    return None if dry_run else open(result)
 
 
 def _change(key: str, value: object) -> str:
@@ -141,12 +136,3 @@ def _duration(duration: Duration | None) -> str | None:
     if isinstance(duration, Real):
         return f"{1000 * float(duration):.0f}ms"
     return None if duration is None else str(duration)
-
-
-def _warn_of_cases(tree: xarray.DataTree) -> None:
-    for name, study in tree.children.items():
-        counts = study.data_vars.get("warnings")
-        if counts is not None and (counts > 0).any():
-            cases = ", ".join(str(case) for case in study["case"].values[counts.values > 0][:10])
-            message = f"`{name}` has warnings, as in case {cases}; read that case's attribute `warning`"
-            warnings.warn(message, CornerflowWarning, stacklevel=3)

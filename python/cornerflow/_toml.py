@@ -16,7 +16,7 @@ import numpy as np
 from ._errors import InputError
 
 
-def sweep_text(studies: Mapping[str, Mapping[str, object]]) -> str:
+def sweep_text(studies: Mapping[str, object]) -> str:
     tables = []
     for name, keys in studies.items():
         if not isinstance(keys, Mapping):

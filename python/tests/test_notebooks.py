@@ -1,5 +1,6 @@
 """The example notebook, the manual's examples, and progress, in a real Jupyter kernel."""
 
+import math
 import re
 import subprocess
 import sys
@@ -9,6 +10,8 @@ from typing import Any
 import nbformat
 import pytest
 from nbclient import NotebookClient
+
+import cornerflow
 
 ROOT = Path(__file__).parents[2]
 PAGES = [page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))] if "```py\n" in page.read_text()]
@@ -40,12 +43,17 @@ def test_the_example_goes_from_a_sweep_to_a_convergence_figure() -> None:
     displayed = execute(nbformat.read(ROOT / "examples" / "convergence.ipynb", as_version=4))
     assert sum("image/png" in data for data in displayed) >= 2
     assert Path("convergence.pdf").read_bytes().startswith(b"%PDF")
+    # The last wave kept has the wavenumber √support, and so reaches the corner at t ~ support^(−3/2).
+    table = cornerflow.open("convergence.h5")["supports"]
+    reach = table.reach.sel(level=1e-2).values
+    assert list(table.support[-2:]) == [800, 1600]
+    assert math.log2(reach[-1] / reach[-2]) == pytest.approx(-1.5, abs=0.05)
 
 
 def test_a_long_run_shows_a_bar_that_advances() -> None:
     cell = (
         "import contextlib, cornerflow\n"
-        "endless = {'kind': 'evolve', 'kappa': 2, 'support': 200, 'dt': 1e-7, 't_end': 0.5}\n"
+        "endless = {'kind': 'evolve', 'kappa': 2, 'support': 20, 'dt': 1e-7, 't_end': 0.5}\n"
         "with contextlib.suppress(cornerflow.RunStopped):\n"
         "    cornerflow.run({'long': endless}, time_limit=4)"
     )

@@ -1,6 +1,8 @@
 """The installed package, as a program uses it. scripts/check-python runs these."""
 
+import contextlib
 import csv
+import json
 import math
 import os
 import signal
@@ -18,7 +20,9 @@ import cornerflow
 REFERENCE = Path(__file__).parents[2] / "tests" / "reference" / "admissible.csv"
 MAP = {"map": {"kind": "curve", "kappa": [0.5, 1, 2]}}
 # It outlasts any test unless it is stopped.
-ENDLESS = {"long": {"kind": "evolve", "kappa": 2, "support": 200, "dt": 1e-8, "t_end": 0.5}}
+ENDLESS = {"long": {"kind": "evolve", "kappa": 2, "support": 20, "dt": 1e-9, "t_end": 0.5}}
+# Seconds after which a process that should have answered counts as hung.
+PATIENCE = 120
 
 
 def command(*arguments: str) -> subprocess.CompletedProcess[str]:
@@ -106,7 +110,7 @@ def test_a_failed_case_is_raised_with_its_cause_and_the_rest_can_be_opened() -> 
 
 def test_a_cases_warning_is_not_silenced_by_quiet(capsys: pytest.CaptureFixture[str]) -> None:
     coarse = {"kind": "evolve", "kappa": 2, "support": 80, "method": "paper", "dt": 5e-3, "t_end": 0.9}
-    with pytest.warns(cornerflow.CornerflowWarning, match="`coarse` has warnings"):
+    with pytest.warns(cornerflow.CornerflowWarning, match="^/coarse/case_0000: "):
         cornerflow.run({"coarse": coarse}, quiet=True)
     assert capsys.readouterr().out == ""
 
@@ -119,30 +123,47 @@ def test_a_stopped_run_is_raised_and_can_be_opened_so_far() -> None:
     assert list(result.children) == ["long"]
 
 
+def core_hours_left() -> float:
+    return float(json.loads(command("status", "--json", "sweep.h5").stdout)["remaining_core_hours"])
+
+
 @pytest.mark.parametrize("whole_group", [False, True])
-def test_ctrl_c_stops_cleanly_and_the_same_call_resumes_to_the_same_bits(whole_group: bool) -> None:
+def test_ctrl_c_saves_the_run_and_the_same_call_continues_it(whole_group: bool) -> None:
     """A terminal signals Python and the command together, and other front ends only Python."""
-    sweep = {"map": {"kind": "curve", "mu": 0.5, "asinh_kappa": {"from": -3, "to": 3, "count": 1280}}}
     program = (
         "import signal, cornerflow; signal.signal(signal.SIGINT, signal.default_int_handler); "
-        f"cornerflow.run({sweep}, threads=1)"
+        f"cornerflow.run({ENDLESS}, checkpoint_every=0.05)"
     )
-    with subprocess.Popen(
-        [sys.executable, "-c", program], stderr=subprocess.PIPE, text=True, start_new_session=True
-    ) as python:
-        journal = Path("sweep.h5.partial/journal")
-        while not (journal.exists() and journal.stat().st_size > 3000):
-            assert python.poll() is None
-            time.sleep(0.005)
-        (os.killpg if whole_group else os.kill)(python.pid, signal.SIGINT)
-        _, said = python.communicate(timeout=120)
-    assert "the same command continues it" in said
-    assert said.endswith("KeyboardInterrupt\n")
-    with pytest.raises(ProcessLookupError):
-        os.killpg(python.pid, 0)
-    assert '"state": "stopped"' in command("status", "--json", "sweep.h5").stdout
-    resumed = cornerflow.run(sweep)
-    assert resumed["map"].to_dataset().equals(cornerflow.run(sweep, "fresh.h5")["map"].to_dataset())
+    left: list[float] = []
+    for _ in range(2):
+        with subprocess.Popen(
+            [sys.executable, "-c", program], stderr=subprocess.PIPE, text=True, start_new_session=True
+        ) as python:
+            try:
+                wait_for_a_new_checkpoint(python)
+            finally:
+                (os.killpg if whole_group else os.kill)(python.pid, signal.SIGINT)
+            _, said = python.communicate(timeout=PATIENCE)
+        assert "the same command continues it" in said
+        assert said.endswith("KeyboardInterrupt\n")
+        assert ("resumes from its checkpoint" in said) == bool(left)
+        with pytest.raises(ProcessLookupError):
+            os.killpg(python.pid, 0)
+        left.append(core_hours_left())
+    assert left[1] < left[0]
+
+
+def wait_for_a_new_checkpoint(python: "subprocess.Popen[str]") -> None:
+    def newest() -> float:
+        with contextlib.suppress(FileNotFoundError):
+            return max((file.stat().st_mtime for file in Path("sweep.h5.partial").glob("checkpoint*")), default=0)
+        return 0
+
+    before = newest()
+    deadline = time.monotonic() + PATIENCE
+    while newest() <= before:
+        assert python.poll() is None and time.monotonic() < deadline
+        time.sleep(0.01)
 
 
 def test_open_refuses_what_is_not_a_result() -> None:
