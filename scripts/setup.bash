@@ -91,6 +91,9 @@ use_scratch() {
     export CARGO_TARGET_DIR=$target
 }
 
+# unoptimised PACKAGES...: prints the flags with which cargo compiles these in a fraction of the time.
+unoptimised() { printf -- '--config profile.release.package.%s.opt-level=0 ' "$@"; }
+
 # commit_all FOLDER: makes it a git repository that holds all of its files.
 commit_all() {
     git -C "$1" init --quiet
