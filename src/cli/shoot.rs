@@ -37,6 +37,7 @@ pub struct Options {
     gap_to_pi: Option<f64>,
     /// With --u0: the largest |asinh κ| to list, up to 700, or 16 with --mu
     #[arg(long, default_value = "12", value_parser = finite)]
+    #[arg(conflicts_with_all = ["du0", "kappa", "asinh_kappa", "integral_k", "gap_to_pi"])]
     up_to: f64,
     /// μ, from -1 to 1, in u″ = xu − 2u³ + μ
     #[arg(long, default_value = "0", allow_hyphen_values = true, value_parser = finite)]

@@ -151,6 +151,9 @@ fn shoot_says_where_its_list_stops_and_goes_further() {
     let named = column(&further.json(), "asinh_kappa");
     assert!(named.iter().any(|a| (a - 20.0).abs() < 1e-12), "{named:?}");
     assert_eq!(folder.run(&format!("{line} --du0 1")).ends(0).stderr, "");
+    // Only a list has an end to move.
+    let one_solution = "cornerflow shoot --kappa 1 --up-to 21";
+    folder.run(one_solution).ends(2).says("--up-to");
 }
 
 /// Every dataset of a case has the bits of the study that was given the case's values alone.
