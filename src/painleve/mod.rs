@@ -14,6 +14,7 @@ mod schedule;
 mod shooting;
 mod solution;
 mod state;
+mod tally;
 mod taylor;
 mod taylor_solver;
 

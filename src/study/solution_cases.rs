@@ -31,8 +31,8 @@ const MOST_SHOWN: usize = 40;
 
 /// Seconds that a study takes however small it is, and that each of its cases adds. Fitted to the
 /// CPU times of runs of one point.
-const STUDY_SECONDS: f64 = 0.02;
-const CASE_SECONDS: f64 = 2e-3;
+pub(super) const STUDY_SECONDS: f64 = 0.02;
+pub(super) const CASE_SECONDS: f64 = 2e-3;
 
 /// The work for one value of each key.
 pub trait SolutionCase: Send + Sync {
