@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::right_tail::{Airy, AlgebraicTail};
 use super::state::State;
+use super::tally::{self, Operation};
 use super::taylor::{Expansion, LONGEST_STEP};
 use crate::numeric::crossing::SmoothArc;
 use crate::numeric::{max_abs, roots};
@@ -53,6 +54,7 @@ impl Solution {
     }
 
     fn in_the_tail(&self, x: f64) -> State {
+        tally::count(Operation::Sample, 1);
         let base = self.tail.at(x);
         let airy = Airy::at(x).times(self.airy_multiple);
         State {

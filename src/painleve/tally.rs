@@ -10,7 +10,7 @@ pub enum Operation {
     AdaptiveVectorStep,
     /// The series of one solution about one point.
     Expansion,
-    /// Summing such a series at one x.
+    /// Summing such a series, or that of the right tail, at one x.
     Sample,
     /// A step of RK4 for a vector.
     Rk4Step,

@@ -158,10 +158,12 @@ fn check_estimates(kind: &str, keys: Keys) {
     let mut tried: Vec<(f64, String)> = tried.take(STUDIES_OF_A_KIND).collect();
     assert_eq!(tried.len(), STUDIES_OF_A_KIND);
     tried.sort_by(|a, b| a.0.total_cmp(&b.0));
-    for (ratio, sweep) in [&tried[0], &tried[tried.len() - 1]] {
+    let extremes = [&tried[0], &tried[tried.len() - 1]];
+    for (ratio, sweep) in extremes {
         println!("counted over estimated: {ratio:.2} for\n{sweep:.300}");
-        assert!((1.0 / PROMISED_FACTOR..PROMISED_FACTOR).contains(ratio));
     }
+    let promised = 1.0 / PROMISED_FACTOR..PROMISED_FACTOR;
+    assert!(extremes.iter().all(|(ratio, _)| promised.contains(ratio)));
 }
 
 #[test]

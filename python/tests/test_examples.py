@@ -2,6 +2,7 @@
 
 import math
 import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -17,8 +18,8 @@ ROOT = Path(__file__).parents[2]
 PAGES = [page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))] if "```py\n" in page.read_text()]
 
 
-def blocks(page: Path, language: str) -> list[str]:
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+def blocks(text: str, language: str) -> list[str]:
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
 
 
 def execute(notebook: Any) -> list[dict[str, Any]]:
@@ -43,7 +44,7 @@ def test_the_example_goes_from_a_sweep_to_a_convergence_figure() -> None:
     displayed = execute(nbformat.read(ROOT / "examples" / "convergence.ipynb", as_version=4))
     assert sum("image/png" in data for data in displayed) >= 2
     assert Path("convergence.pdf").read_bytes().startswith(b"%PDF")
-    # The last wave kept has the wavenumber √support, and so reaches the corner at t ~ support^(−3/2).
+    # The last wave kept has the wavenumber √support, and so reaches the core at t ~ support^(−3/2).
     table = cornerflow.open("convergence.h5")["supports"]
     reach = table.reach.sel(level=1e-2).values
     assert list(table.support[-2:]) == [800, 1600]
@@ -66,4 +67,15 @@ def test_a_long_run_shows_a_bar_that_advances() -> None:
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_a_pages_examples_run_in_order(page: Path) -> None:
-    subprocess.run([sys.executable, "-c", "\n".join(blocks(page, "py"))], check=True)
+    subprocess.run([sys.executable, "-c", "\n".join(blocks(page.read_text(), "py"))], check=True)
+
+
+def test_the_tutorials_commands_give_its_convergence_figure() -> None:
+    tutorial = (ROOT / "docs" / "tutorial.md").read_text()
+    on_one_machine, _ = tutorial.split("## A cluster")
+    for sweep in blocks(on_one_machine, "toml"):
+        Path(sweep.splitlines()[0].removeprefix("# ")).write_text(sweep)
+    for arguments in re.findall(r"^\$ cornerflow (.*)", on_one_machine, re.MULTILINE):
+        subprocess.run([sys.executable, "-m", "cornerflow", *shlex.split(arguments)], check=True)
+    assert Path("supports-figures/supports-reach.pdf").read_bytes().startswith(b"%PDF")
+    assert Path("support-1600.csv").exists()
