@@ -17,7 +17,8 @@ import xarray
 
 import cornerflow
 
-REFERENCE = Path(__file__).parents[2] / "tests" / "reference" / "admissible.csv"
+TESTS = Path(__file__).parents[2] / "tests"
+REFERENCE = TESTS / "reference" / "admissible.csv"
 MAP = {"map": {"kind": "curve", "kappa": [0.5, 1, 2]}}
 # It outlasts any test unless it is stopped.
 ENDLESS = {"long": {"kind": "evolve", "kappa": 2, "support": 20, "dt": 1e-9, "t_end": 0.5}}
@@ -123,6 +124,16 @@ def test_a_stopped_run_is_raised_and_can_be_opened_so_far() -> None:
     assert list(result.children) == ["long"]
 
 
+def test_a_result_that_a_stopped_run_is_to_replace_says_so() -> None:
+    cornerflow.run(MAP)
+    with pytest.raises(cornerflow.RunStopped):
+        cornerflow.run({**MAP, **ENDLESS}, extend=True, time_limit=1)
+    with pytest.warns(cornerflow.CornerflowWarning, match="open sweep.h5.partial"):
+        assert list(cornerflow.open("sweep.h5").children) == ["map"]
+    with pytest.warns(cornerflow.CornerflowWarning, match="unfinished"):
+        assert list(cornerflow.open("sweep.h5.partial").children) == ["map", "long"]
+
+
 def core_hours_left() -> float:
     return float(json.loads(command("status", "--json", "sweep.h5").stdout)["remaining_core_hours"])
 
@@ -172,6 +183,14 @@ def test_open_refuses_what_is_not_a_result() -> None:
     for path, group, words in [("notes.h5", None, "not a"), ("none.h5", None, "none.h5"), ("sweep.h5", "mop", "mop")]:
         with pytest.raises(cornerflow.InputError, match=words):
             cornerflow.open(path, group)
+
+
+def test_a_result_of_format_1_opens_and_warns_of_its_corrected_numbers() -> None:
+    with pytest.warns(cornerflow.CornerflowWarning) as warned:
+        result = cornerflow.open(TESTS / "fixtures" / "format-1" / "finished.h5")
+    assert "--extend computes those cases again" in str(warned[0].message)
+    assert warned[0].filename == __file__
+    assert result.attrs["format_version"] == 1
 
 
 def test_every_kind_of_result_opens_as_one_tree() -> None:

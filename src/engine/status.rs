@@ -5,6 +5,7 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::destination::ResultFacts;
+use super::migration;
 use super::planning::PlannedSweep;
 use crate::command_error::Result;
 use crate::schema::run;
@@ -56,8 +57,10 @@ pub fn status(output: &Path) -> Result<Status> {
 }
 
 fn of_result(output: &Path) -> Result<Status> {
+    let result = ResultFile::open(output)?;
+    migration::warn_of_corrections(&result, output);
     let mut studies = Vec::new();
-    for study in ResultFile::open(output)?.studies()? {
+    for study in result.studies()? {
         let count = |attribute| study.number(attribute).map(|count| count as usize);
         let failures = study.text(run::FAILURES).unwrap_or_default();
         let failures: Vec<String> = failures.lines().map(String::from).collect();
