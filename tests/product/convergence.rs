@@ -221,7 +221,7 @@ fn the_corner_comes_out_as_its_mirror_image_slid_along_the_curve() {
 
 /// The README's comparison: k(0, t) at support 400, with the paper's grid and step for its joint.
 #[test]
-fn at_one_support_the_papers_joint_lasts_longer_and_the_taper_starts_better() {
+fn at_support_400_the_papers_joint_lasts_longer_and_the_taper_starts_better() {
     let keys = format!("{PAPERS}support = 400\nt_end = 0.01\nwindow = 5\nsnapshots = [0.1]\n");
     let grid = "method = 'paper'\nn = 16384\ns_a = -872.27";
     let result = TestFolder::with(&format!("[taper]\n{keys}[joint]\n{keys}{grid}")).result();
@@ -233,4 +233,21 @@ fn at_one_support_the_papers_joint_lasts_longer_and_the_taper_starts_better() {
     };
     assert!((worst("joint") - 0.110).abs() < 1e-3, "{}", worst("joint"));
     assert!((worst("taper") - 0.137).abs() < 1e-3, "{}", worst("taper"));
+    let core_error = |study| at_time(&result, &format!("{study}/case_0000"), "core_error", 0.1);
+    assert!((core_error("joint") - 7.7e-3).abs() < 1e-4);
+    assert!(core_error("taper") < 1e-8, "{}", core_error("taper"));
+}
+
+/// The README's headline, at the supports that are quick.
+#[test]
+fn the_papers_solution_reaches_the_stated_time() {
+    let result = evolve("support = [400, 800, 1600]\nt_end = 0.001\nwindow = 5").result();
+    for (support, reach) in result.get("e/support").iter().zip(result.rows("e/reach")) {
+        let scaled = reach[0] * support.powf(1.5);
+        assert!((154.0..156.0).contains(&scaled), "{scaled} at {support}");
+    }
+    let k0 = result.get("e/case_0001/k0");
+    let exact = result.get("e/case_0001/k0_exact");
+    let count = result.get("e/case_0001/t").partition_point(|&t| t >= 0.01);
+    assert!((0..count).all(|at| (k0[at] / exact[at] - 1.0).abs() < 3e-3));
 }
