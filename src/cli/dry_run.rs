@@ -61,7 +61,7 @@ fn of_extension(extension: &Extension, planned: &PlannedSweep, request: &Request
     // For each study, each of its fates with the cases that meet it.
     let mut studies: Vec<Vec<(Fate, Vec<usize>)>> = vec![Vec::new(); planned.plan.studies.len()];
     let mut to_compute = Vec::new();
-    for (part, fate) in planned.parts.iter().zip(extension.fates()) {
+    for (part, &fate) in planned.parts.iter().zip(&extension.fates) {
         let fates = &mut studies[part.study];
         match fates.iter_mut().find(|(other, _)| *other == fate) {
             Some((_, cases)) => cases.extend(part.case),

@@ -185,7 +185,7 @@ fn opening(
             if !destination.overwrite {
                 extension.check_nothing_is_dropped(output)?;
             }
-            for (part, fate) in planned.parts.iter().zip(extension.fates()) {
+            for (part, &fate) in planned.parts.iter().zip(&extension.fates) {
                 is_wanted[part.units.clone()].fill(fate != Fate::Kept);
             }
             Opening::Extend(extension.into())
@@ -228,7 +228,7 @@ fn open(
 }
 
 fn announce(extension: &Extension) {
-    let fates = extension.fates();
+    let fates = &extension.fates;
     let count = |fate| fates.iter().filter(|&&other| other == fate).count();
     let kept = count(Fate::Kept);
     let continued = count(Fate::Continued);

@@ -27,6 +27,11 @@ pub trait Study: Send + Sync {
         Vec::new()
     }
 
+    /// Whether the initial curve of this case comes with a warning.
+    fn warns_of_curve(&self, _case: usize) -> bool {
+        false
+    }
+
     fn label(&self, unit: usize) -> String;
 
     /// What it holds, in one line, and then any table of details.

@@ -25,7 +25,7 @@ mod shape;
 mod solvers;
 
 pub use contract::Study;
-pub use plan::Plan;
+pub use plan::{Plan, Planned};
 pub use solution_key::SolutionKey;
 
 use kinds::{Context, read};

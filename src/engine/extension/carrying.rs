@@ -9,11 +9,14 @@ use crate::engine::migration;
 use crate::engine::parts::Part;
 use crate::engine::planning::PlannedSweep;
 use crate::engine::stopping::Stopping;
-use crate::store::{Column, Journal, encode_piece};
+use crate::schema::Kind;
+use crate::store::{Checkpoint, Column, Journal, encode_piece};
+use crate::study::Plan;
 use crate::work::{Entries, Outcome, case_group};
 
 pub struct Carrier<'a> {
     holdings: &'a Holdings,
+    plan: &'a Plan,
     journal: &'a mut Journal,
     stopping: &'a Stopping,
     /// For each study of the new sweep.
@@ -33,7 +36,7 @@ fn add_piece(journal: &mut Journal, unit: usize, entries: Entries) -> io::Result
 impl<'a> Carrier<'a> {
     pub fn new(
         holdings: &'a Holdings,
-        planned: &PlannedSweep,
+        planned: &'a PlannedSweep,
         journal: &'a mut Journal,
         stopping: &'a Stopping,
     ) -> Self {
@@ -44,6 +47,7 @@ impl<'a> Carrier<'a> {
             .map(|planned| planned.study.layout());
         Self {
             holdings,
+            plan: &planned.plan,
             journal,
             stopping,
             rows: layouts.map(|layout| RowLayout::of(&layout)).collect(),
@@ -55,6 +59,11 @@ impl<'a> Carrier<'a> {
 
     /// Makes the work `held` that of the new sweep's `part`.
     pub fn carry(&mut self, held: &'a Held, part: &Part) -> io::Result<()> {
+        if held.is_of_format_1 && self.plan.studies[part.study].kind == Kind::Shape {
+            let unit = part.units.start;
+            let attributes = migration::opening_attributes(self.plan, unit);
+            add_piece(self.journal, unit, attributes)?;
+        }
         match &held.place {
             Place::Result => {
                 self.has_used_the_result = true;
@@ -144,6 +153,7 @@ impl<'a> Carrier<'a> {
                 let Some(mut piece) = piece? else {
                     if !is_finished {
                         let bytes = run.journal.handed_over(old_unit)?;
+                        let index = self.journal.ledger.piece_count(unit);
                         self.journal.add_hand_over(unit, index, &bytes)?;
                     }
                     continue;
@@ -156,10 +166,14 @@ impl<'a> Carrier<'a> {
                 let piece = relocate(piece, old.case, part.case, &self.rows[part.study]);
                 add_piece(self.journal, receiver, piece)?;
             }
-            match &checkpoint {
-                Some(checkpoint) => self.journal.add_checkpoint(unit, checkpoint)?,
+            let pieces = self.journal.ledger.piece_count(unit);
+            match checkpoint {
+                Some(old) => {
+                    let checkpoint = Checkpoint { pieces, ..old };
+                    self.journal.add_checkpoint(unit, &checkpoint)?;
+                }
                 None if is_finished => {}
-                None => self.journal.add_outcome(unit, count, &Outcome::Done)?,
+                None => self.journal.add_outcome(unit, pieces, &Outcome::Done)?,
             }
         }
         Ok(())

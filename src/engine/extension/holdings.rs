@@ -29,6 +29,7 @@ pub struct Held {
     /// None if its sweep can no longer be planned.
     pub identity: Option<String>,
     pub is_finished: bool,
+    pub is_of_format_1: bool,
     /// Why it cannot pass as current.
     pub outdated: Option<&'static str>,
 }
@@ -89,6 +90,7 @@ fn finished_in_result(study: &Group, case: Option<usize>, identity: Option<Strin
         case,
         identity,
         is_finished: true,
+        is_of_format_1: false,
         outdated: None,
     }
 }
@@ -115,19 +117,21 @@ fn in_result(result: &ResultFile, stopping: &Stopping) -> Result<Vec<Held>> {
 type Identities = BTreeMap<String, (String, Option<&'static str>)>;
 
 /// Each study is planned alone, since today's checks may refuse one and not the others.
-fn identities_today(source: Source, began_in_format: i64) -> Identities {
+fn identities_today(source: Source, stored_settings: &str) -> Identities {
     let mut identities = Identities::new();
     let Ok(mut sweep) = Sweep::from_source(source) else {
         return identities;
     };
+    let settings = sweep.settings();
     for table in std::mem::take(&mut sweep.tables) {
         sweep.tables = vec![table];
         let Ok(plan) = Plan::new(&sweep) else {
             continue;
         };
         let study = &plan.studies[0];
-        let outdated = migration::outdated(study.kind, &study.table, began_in_format);
-        for part in parts(&plan) {
+        let reads_alike = migration::reads_alike(&study.table.name, stored_settings, &settings);
+        let reasons = migration::outdated(&sweep, study, reads_alike);
+        for (part, outdated) in parts(&plan).into_iter().zip(reasons) {
             let path = group_path(&study.table.name, part.case);
             identities.insert(path, (part.identity, outdated));
         }
@@ -138,6 +142,7 @@ fn identities_today(source: Source, began_in_format: i64) -> Identities {
 fn identify(held: &mut [Held], mut identities: Identities) {
     for held in held {
         let known = identities.remove(&held.label());
+        held.is_of_format_1 = true;
         held.outdated = known.as_ref().and_then(|(_, outdated)| *outdated);
         held.identity = known.map(|(identity, _)| identity);
     }
@@ -155,8 +160,8 @@ fn in_earlier_result(result: &ResultFile, sweep: &Sweep, stopping: &Stopping) ->
         }
     }
     let source = migration::sweep_of(result, &sweep.source.inputs)?;
-    let began_in_format = migration::began_in_format(result);
-    let identities = stopping.abandonable(move || Ok(identities_today(source, began_in_format)))?;
+    let settings = result.root.text(run::SETTINGS).unwrap_or_default();
+    let identities = stopping.abandonable(move || Ok(identities_today(source, &settings)))?;
     identify(&mut held, identities);
     Ok(held)
 }
@@ -174,14 +179,15 @@ fn in_run(run: &SavedRun, planned: &PlannedSweep, stopping: &Stopping) -> Result
                 case: part.case,
                 identity: Some(part.identity.clone()),
                 is_finished: part.units.clone().all(is_done),
+                is_of_format_1: false,
                 outdated: None,
             });
         }
     }
-    let began_in_format = run.manifest.began_in_format;
-    if began_in_format < FORMAT_VERSION {
+    if run.manifest.began_in_format < FORMAT_VERSION {
+        let settings = run.manifest.settings.clone();
         let source = planned.sweep.source.clone();
-        let today = stopping.abandonable(move || Ok(identities_today(source, began_in_format)))?;
+        let today = stopping.abandonable(move || Ok(identities_today(source, &settings)))?;
         identify(&mut held, today);
     }
     Ok(held)

@@ -12,6 +12,8 @@ use std::io;
 use std::path::Path;
 
 use super::destination::ResultFacts;
+use super::migration;
+use super::parts::Part;
 use super::planning::PlannedSweep;
 use super::stopping::Stopping;
 use crate::command_error::{CommandError, Result};
@@ -34,13 +36,21 @@ pub struct Extension {
     holdings: Holdings,
     /// For each part of the new sweep, which of the holdings has its identity.
     matches: Vec<Option<usize>>,
+    /// One for each part of the new sweep.
+    pub fates: Vec<Fate>,
     /// The work that the new sweep has no place for, by the names that it has in the output.
     pub dropped: Vec<String>,
 }
 
-fn fate_of(held: &Held) -> Fate {
+fn fate_of(part: &Part, held: &Held, planned: &PlannedSweep) -> Fate {
+    let study = &planned.plan.studies[part.study].study;
+    // A case that goes on counts its warnings when it ends.
+    let lacks_a_warning = held.is_of_format_1
+        && held.is_finished
+        && part.case.is_some_and(|case| study.warns_of_curve(case));
     match held.outdated {
         Some(reason) => Fate::Recomputed(reason),
+        None if lacks_a_warning => Fate::Recomputed(migration::NEW_WARNING),
         None if held.is_finished => Fate::Kept,
         None => Fate::Continued,
     }
@@ -58,9 +68,14 @@ impl Extension {
             best.insert(held.identity.as_ref(), index);
         }
         let identities = || planned.parts.iter().map(|part| Some(&part.identity));
-        let matches = identities()
+        let matches: Vec<Option<usize>> = identities()
             .map(|identity| best.get(&identity).copied())
             .collect();
+        let fate = |(part, found): (&Part, &Option<usize>)| match found {
+            Some(index) => fate_of(part, &holdings.held[*index], planned),
+            None => Fate::Computed,
+        };
+        let fates = planned.parts.iter().zip(&matches).map(fate).collect();
 
         // An extension that is extended again holds some parts twice, and each is named once.
         let mut seen: HashSet<_> = identities().collect();
@@ -76,17 +91,9 @@ impl Extension {
         Ok(Self {
             holdings,
             matches,
+            fates,
             dropped,
         })
-    }
-
-    /// One for each part of the new sweep.
-    pub fn fates(&self) -> Vec<Fate> {
-        let fate = |found: &Option<usize>| match found {
-            Some(index) => fate_of(&self.holdings.held[*index]),
-            None => Fate::Computed,
-        };
-        self.matches.iter().map(fate).collect()
     }
 
     /// The stamp of the result that is extended, if there is one.
@@ -124,10 +131,10 @@ impl Extension {
         stopping: &Stopping,
     ) -> io::Result<()> {
         let mut carrier = Carrier::new(&self.holdings, planned, journal, stopping);
-        for (part, found) in planned.parts.iter().zip(&self.matches) {
-            let held = found.map(|index| &self.holdings.held[index]);
-            if let Some(held) = held.filter(|held| held.outdated.is_none()) {
-                carrier.carry(held, part)?;
+        for (index, part) in planned.parts.iter().enumerate() {
+            let is_carried = matches!(self.fates[index], Fate::Kept | Fate::Continued);
+            if let Some(found) = self.matches[index].filter(|_| is_carried) {
+                carrier.carry(&self.holdings.held[found], part)?;
             }
         }
         carrier.credit_versions()

@@ -4,10 +4,24 @@ use std::path::Path;
 
 use tracing::warn;
 
+use crate::schema::evolution::attribute::TOLERANCE;
 use crate::schema::outline::attribute::FILE;
 use crate::schema::{Kind, run};
 use crate::store::{FORMAT_VERSION, Group, ResultFile};
-use crate::sweep::Table;
+use crate::study::{Plan, Planned};
+use crate::sweep::{Sweep, Table};
+use crate::work::{Data, Entry};
+
+/// Up to this `tolerance`, the step control takes the steps that it took in format 1.
+const LOOSEST_UNCHANGED_TOLERANCE: f64 = 1e-6;
+
+// Each reason ends the sentence "It is computed again, as …".
+const NEW_DATASETS: &str = "format 1 lacks core_error, u_core, reach and error_estimate, \
+                            and z and t_1pct have been corrected since";
+const OTHER_CURVE: &str = "its file of points gave another curve in format 1";
+const OTHER_STEPS: &str = "a tolerance above 1e-6 took other steps in format 1";
+const MOVED_RANGE: &str = "in format 1 some values of its range had a rounding error";
+pub const NEW_WARNING: &str = "format 1 did not count the warning about its outline";
 
 /// The format in which the earliest work in the result was done.
 pub fn began_in_format(result: &ResultFile) -> i64 {
@@ -17,23 +31,65 @@ pub fn began_in_format(result: &ResultFile) -> i64 {
         .unwrap_or(1.0) as i64
 }
 
-/// Why this study's work must be computed again, if it began in that format and must.
-pub fn outdated(kind: Kind, table: &Table, began_in_format: i64) -> Option<&'static str> {
-    if began_in_format == FORMAT_VERSION {
-        return None;
-    }
-    match kind {
-        Kind::Evolve => Some(
-            "format 1 lacks core_error, u_core, reach and error_estimate, \
-             and z and t_1pct have been corrected since",
-        ),
+/// For each part of a study of format 1, why its work must be computed again, if it must.
+///
+/// `sweep` holds that study alone, and `planned` is its plan today. `reads_alike` says whether its
+/// files of points give the curves that they gave then.
+pub fn outdated(sweep: &Sweep, planned: &Planned, reads_alike: bool) -> Vec<Option<&'static str>> {
+    let reason = match planned.kind {
         // There was no `patch` in format 1.
-        Kind::Shape | Kind::Patch => Some(
-            "format 1 lacks error_estimate, and outlines are now read and stepped with more care",
-        ),
-        Kind::Curve | Kind::Basin | Kind::Profile => has_a_moved_range(table)
-            .then_some("in format 1 some values of its range had a rounding error"),
+        Kind::Evolve | Kind::Patch => Some(NEW_DATASETS),
+        Kind::Shape if reads_alike => return outdated_shapes(sweep, planned),
+        Kind::Shape => Some(OTHER_CURVE),
+        Kind::Curve | Kind::Basin | Kind::Profile => {
+            has_a_moved_range(&planned.table).then_some(MOVED_RANGE)
+        }
+    };
+    vec![reason; planned.study.cases().len().max(1)]
+}
+
+fn outdated_shapes(sweep: &Sweep, planned: &Planned) -> Vec<Option<&'static str>> {
+    let cases = planned.study.cases();
+    let mut reasons = vec![None; cases.len()];
+    for (reason, tolerance) in reasons.iter_mut().zip(tolerances(planned)) {
+        if tolerance > LOOSEST_UNCHANGED_TOLERANCE {
+            *reason = Some(OTHER_STEPS);
+        }
     }
+    if has_a_moved_range(&planned.table) {
+        let released = Plan::of_format_1(sweep).map(|plan| plan.studies[0].study.cases());
+        let released = released.unwrap_or_default();
+        for (index, case) in cases.iter().enumerate() {
+            let then = released.get(index);
+            if then.is_none_or(|then| then.identity != case.identity) {
+                reasons[index] = Some(MOVED_RANGE);
+            }
+        }
+    }
+    reasons
+}
+
+/// Each case's `tolerance`, or none if the study does not give one.
+fn tolerances(planned: &Planned) -> Vec<f64> {
+    for entry in planned.study.layout().0 {
+        if let Entry::Values { name, data, .. } = entry
+            && name == TOLERANCE
+            && let Data::Floats(swept) = data
+        {
+            return swept;
+        }
+    }
+    match planned.table.number(TOLERANCE) {
+        Ok(Some(shared)) => vec![shared; planned.study.cases().len()],
+        _ => Vec::new(),
+    }
+}
+
+/// Whether the files of a study give the same curves under these two settings.
+pub fn reads_alike(study: &str, then: &str, now: &str) -> bool {
+    let key = format!("{study}.{FILE} = ");
+    let [then, now] = [then, now].map(|all| all.lines().find(|line| line.starts_with(&key)));
+    then == now
 }
 
 fn has_a_moved_range(table: &Table) -> bool {
@@ -79,7 +135,7 @@ pub fn how_outdated(result: &ResultFile) -> Option<String> {
     (!corrections.is_empty()).then(|| {
         format!(
             "holds work of format 1, in which {}; \
-             running its sweep with --extend computes those cases again",
+             running its sweep with --extend computes any such case again",
             corrections.join(", and ")
         )
     })

@@ -4,13 +4,17 @@
 //! Old bytes are never rewritten. They are corrected each time they are read, so that a migration
 //! cannot be cut off halfway, and so that a live run of an earlier version can be collected.
 
+mod attributes;
 mod currency;
 mod placement;
 mod released_sweep;
 
 use std::io;
 
-pub use currency::{began_in_format, how_outdated, outdated, warn_of_corrections};
+pub use attributes::opening_attributes;
+pub use currency::{
+    NEW_WARNING, began_in_format, how_outdated, outdated, reads_alike, warn_of_corrections,
+};
 pub use released_sweep::sweep_of;
 
 use crate::command_error::Result;

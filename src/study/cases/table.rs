@@ -167,6 +167,10 @@ impl Study for Cases {
         self.cases.iter().zip(&self.spans).map(span).collect()
     }
 
+    fn warns_of_curve(&self, case: usize) -> bool {
+        !self.cases[case].curve.warnings().is_empty()
+    }
+
     fn label(&self, unit: usize) -> String {
         case_group(self.row_of(unit))
     }
