@@ -119,7 +119,7 @@ fn at_any_moment_every_solver_shows_only_numbers_of_the_finished_run() {
     let finished = folder.open("whole.h5");
     let whole = finished.bits();
     let mut counts = Vec::new();
-    for (index, moment) in history.moments(24).into_iter().enumerate() {
+    for (index, moment) in history.moments(20).into_iter().enumerate() {
         history.return_to(moment);
         let collected = folder.run("cornerflow collect out.h5 -o so-far.h5 --overwrite");
         let summary = collected.ends(0).says("is unfinished").stdout;

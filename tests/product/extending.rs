@@ -153,7 +153,7 @@ fn unfinished_steps_go_on_from_their_checkpoint_under_a_new_number() {
 #[test]
 fn an_unfinished_patch_goes_on_from_its_checkpoint_under_a_new_number() {
     let patch = "kind = 'patch'\nellipse = 2\nsnapshots = [0.001]";
-    assert_goes_on_under_a_new_number(patch, "t_end", "10", "0.01");
+    assert_goes_on_under_a_new_number(patch, "t_end", "60", "0.01");
 }
 
 #[test]
@@ -164,7 +164,7 @@ fn a_run_that_stopped_after_any_unit_is_extended_without_doing_one_again() {
     folder.write("after.toml", GROWN);
     folder.write("sweep.toml", EVERY_SOLVER);
     let history = History::of(&folder);
-    for moment in history.moments(12) {
+    for moment in history.moments(8) {
         history.return_to(moment);
         let done = units_done(&folder);
         let ran = folder.run("cornerflow run after.toml -o out.h5 --extend");

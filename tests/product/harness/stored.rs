@@ -74,6 +74,15 @@ impl Stored {
         }
     }
 
+    /// Whether the path is that of a dataset along `t`.
+    pub fn is_a_series(&self, path: &str) -> bool {
+        let axes = self
+            .0
+            .dataset(path)
+            .and_then(|dataset| dataset.attr("axes"));
+        axes.is_ok_and(|axes| axes.read_scalar::<VarLenUnicode>().unwrap().as_str() == "t")
+    }
+
     #[track_caller]
     pub fn rows(&self, dataset: &str) -> Vec<Vec<f64>> {
         let width = self.0.dataset(dataset).unwrap().shape()[1];

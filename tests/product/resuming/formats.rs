@@ -13,18 +13,27 @@ fn slide_of_the_far_end(result: &Stored) -> f64 {
     largest_difference(&slides, &vec![0.0; slides.len()])
 }
 
-/// Compares an extension of format 1 with fresh.h5. The solutions that it kept come from another
-/// machine, whose last digits may differ.
+/// Compares an extension of format 1 with fresh.h5. What it kept comes from another machine, whose
+/// last digits may differ, and with them the steps that a tolerance chooses.
 #[track_caller]
 fn assert_is_fresh_but_for_last_digits(folder: &TestFolder, name: &str) {
+    /// The tightest `tolerance` in the fixtures.
+    const TOLERANCE: f64 = 1e-9;
     let fresh = folder.open("fresh.h5");
     let extended = folder.open(name);
     for path in folder.differences("fresh.h5", name) {
-        assert!(
-            path.starts_with("/map") || path.starts_with("/profile"),
-            "{path}"
-        );
-        assert!(largest_difference(&fresh.numbers(&path), &extended.numbers(&path)) < 1e-11);
+        assert!(!path.starts_with("/corner"), "{path}");
+        let [mut own, mut kept] = [&fresh, &extended].map(|result| result.numbers(&path));
+        if path.ends_with("/steps") {
+            continue;
+        } else if fresh.is_a_series(&path) {
+            own.drain(..own.len() - 1);
+            kept.drain(..kept.len() - 1);
+        }
+        let is_of_solutions = path.starts_with("/map") || path.starts_with("/profile");
+        let limit = if is_of_solutions { 1e-11 } else { TOLERANCE };
+        let difference = largest_difference(&own, &kept);
+        assert!(difference < limit, "{path} differs by {difference}");
     }
     assert!(extended.text("/", "versions").starts_with("0.1.0 "));
 }
@@ -124,10 +133,11 @@ fn extending_format_1_keeps_only_what_is_current() {
             .says("corner, computed: 1 case (0)")
             .says("corner, computed again: 1 case (1), as format 1 lacks core_error")
             .says("dropped: nothing");
-        folder
-            .run(&extend)
-            .ends(0)
-            .says("3 kept, 0 continued, 3 to compute");
+        let fates = match name {
+            "unfinished.h5" => "3 kept, 1 continued, 2 to compute",
+            _ => "4 kept, 0 continued, 2 to compute",
+        };
+        folder.run(&extend).ends(0).says(fates);
         assert_is_fresh_but_for_last_digits(&folder, name);
     }
 }
@@ -162,6 +172,26 @@ fn an_outline_that_format_1_misread_does_not_pass_as_current() {
 }
 
 #[test]
+fn a_shape_of_format_1_is_kept_unless_a_fresh_run_would_differ() {
+    let folder = TestFolder::with_fixtures(1);
+    folder
+        .run("cornerflow run corrected/shapes.toml -o fresh.h5")
+        .ends(0);
+    let extend = "cornerflow run corrected/shapes.toml -o corrected/shapes.h5 --extend";
+    folder
+        .run(&format!("{extend} --dry-run"))
+        .ends(0)
+        .says("traced, kept: 1 case (0)")
+        .says("traced, computed again: 1 case (1), as a tolerance above 1e-6")
+        .says("ranged, kept: 2 cases (0, 2)")
+        .says("ranged, computed again: 1 case (1), as in format 1 some values")
+        .says("sharp, computed again: 1 case (0), as its file of points gave another curve")
+        .says("crossing, computed again: 1 case (0), as format 1 did not count the warning");
+    folder.run(extend).ends(0).says("3 kept");
+    assert_is_fresh_but_for_last_digits(&folder, "corrected/shapes.h5");
+}
+
+#[test]
 fn a_range_of_format_1_keeps_its_rounding_until_it_is_extended() {
     let folder = TestFolder::with_fixtures(1);
     let run = "cornerflow run corrected/range.toml -o corrected/unfinished.h5";
@@ -186,8 +216,77 @@ fn extending_an_unchanged_run_of_format_1_gives_the_numbers_of_a_fresh_run() {
     let folder = TestFolder::with_fixtures(1);
     folder.run("cornerflow run sweep.toml -o fresh.h5").ends(0);
     let ran = folder.run("cornerflow run sweep.toml -o unfinished.h5 --extend");
-    ran.ends(0).says("3 kept, 0 continued, 2 to compute");
+    ran.ends(0).says("3 kept, 1 continued, 1 to compute");
     assert_is_fresh_but_for_last_digits(&folder, "unfinished.h5");
+}
+
+/// The fixture comes from another machine, whose last digits may differ, and so its steps too.
+#[track_caller]
+fn assert_ends_as_format_2_did(folder: &TestFolder, name: &str) {
+    let old = folder.open("finished.h5");
+    let new = folder.open(name);
+    let datasets = new.bits();
+    assert!(old.bits().keys().all(|name| datasets.contains_key(name)));
+    for name in [
+        "map/du0",
+        "profiles/case_0001/u",
+        "stepped/case_0000/k",
+        "stepped/case_0000/z_re",
+        "scattered/case_0000/k",
+        "scattered/case_0000/z_re",
+        "oval/case_0000/z_re",
+    ] {
+        let difference = largest_difference(&old.get(name), &new.get(name));
+        assert!(difference < 1e-6, "{name} differs by {difference}");
+    }
+
+    // Kirchhoff's ellipse with axes 2 and 1 turns at the rate 2/9, until t = 80.
+    let (sin, cos) = (2.0_f64 / 9.0 * 80.0).sin_cos();
+    let [re, im] = ["z_re", "z_im"].map(|part| new.rows(&format!("vortex/case_0000/{part}")));
+    let nodes = new.get("vortex/case_0000/snapshot_nodes")[1] as usize;
+    for (x, y) in re[1].iter().zip(&im[1]).take(nodes) {
+        let radius = f64::hypot((x * cos + y * sin) / 2.0, y * cos - x * sin);
+        assert!((radius - 1.0).abs() < 1e-6, "{radius}");
+    }
+}
+
+#[test]
+fn a_run_of_format_2_resumes_in_every_solver() {
+    let folder = TestFolder::with_fixtures(2);
+    let status = folder.run("cornerflow status unfinished.h5 --json").json();
+    let scattered = &status["studies"][3];
+    assert!(scattered["done"].as_u64() > Some(0) && scattered["remaining"].as_u64() > Some(0));
+    folder.run("cornerflow collect unfinished.h5").ends(0);
+
+    let ran = folder
+        .run("cornerflow run sweep.toml -o unfinished.h5")
+        .ends(0);
+    assert_eq!(ran.stderr.matches("resumes from its checkpoint").count(), 3);
+    assert_ends_as_format_2_did(&folder, "unfinished.h5");
+}
+
+#[test]
+fn every_case_of_format_2_is_known_to_an_extension() {
+    let folder = TestFolder::with_fixtures(2);
+    folder
+        .run("cornerflow status finished.h5")
+        .ends(0)
+        .says("is finished");
+    folder
+        .run("cornerflow export finished.h5 vortex/case_0000")
+        .ends(0);
+    std::fs::copy(folder.path("finished.h5"), folder.path("extended.h5")).unwrap();
+    for (name, fates) in [
+        ("extended.h5", "7 kept, 0 continued, 1 to compute"),
+        ("unfinished.h5", "3 kept, 4 continued, 1 to compute"),
+    ] {
+        let extend = "cornerflow run sweep.toml --set profiles.kappa=[1,2,3] --extend";
+        folder
+            .run(&format!("{extend} -o {name}"))
+            .ends(0)
+            .says(fates);
+        assert_ends_as_format_2_did(&folder, name);
+    }
 }
 
 #[test]
