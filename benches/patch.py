@@ -64,7 +64,7 @@ def build() -> str:
     command = ["cargo", "bench", "--bench", "patch", "--no-run", "--message-format=json"]
     lines = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, text=True, check=True).stdout
     messages = [json.loads(line) for line in lines.splitlines()]
-    return next(str(m["executable"]) for m in messages if m.get("target", {}).get("kind") == ["bench"])
+    return next(str(m["executable"]) for m in messages if m.get("executable") and m["target"]["kind"] == ["bench"])
 
 
 def ours(binary: str, nodes: int, screening: float, threads: int) -> tuple[float, Complexes, float]:
