@@ -45,6 +45,10 @@ const DOUBTED_STEP_TURN: f64 = PI / 12.0;
 const REFUSED_STEP_TURN: f64 = PI / 6.0;
 const MISSING_SHARE: f64 = 0.25;
 
+/// A long step that leaves the line by this much is refused at any share. One of the two steps by a
+/// stray point turns by about π/2 or more.
+const CROSSWISE_TURN: f64 = 0.4 * PI;
+
 /// How many of the most kinked vertices are tried as the one that spoils a smooth curve.
 const SUSPECTS: usize = 3;
 
@@ -142,11 +146,12 @@ impl<'a> Examination<'a> {
         Some(self.jump(side))
     }
 
-    /// The same, for a step so long and so far off the line that the arc is surely a guess.
+    /// The same, for a step so long or so far off the line that the arc is surely a guess.
     pub fn missing_arc(&self) -> Option<String> {
         let polygon = self.polygon;
         let is_much = |&side: &usize| polygon.sides[side] > MISSING_SHARE * polygon.length;
-        let side = bridged_sides(polygon, REFUSED_STEP_TURN).find(is_much)?;
+        let long = bridged_sides(polygon, REFUSED_STEP_TURN).find(is_much);
+        let side = long.or_else(|| bridged_sides(polygon, CROSSWISE_TURN).next())?;
         Some(self.jump(side))
     }
 

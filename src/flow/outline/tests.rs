@@ -351,6 +351,21 @@ fn faults_of_the_list_are_named_and_never_sent_to_smoothing() {
 }
 
 #[test]
+fn a_stray_point_is_never_joined_in_by_a_loop() {
+    let mut next = random(6);
+    for _ in 0..40 {
+        let mut points =
+            Vec::from_iter((0..240).map(|j| Complex64::cis(TAU * f64::from(j) / 240.0)));
+        points.insert(80, Complex64::from_polar(0.8 * next(), TAU * next()));
+        let message = fit(&points, None).err().unwrap();
+        assert!(
+            message.contains("point 81") && !message.contains("smoothing"),
+            "{message}"
+        );
+    }
+}
+
+#[test]
 fn a_straight_side_within_the_list_is_not_bridged_by_an_arc() {
     let mut half_disc: Vec<Complex64> = (0..=60)
         .map(|j| Complex64::cis(PI * f64::from(j) / 60.0))

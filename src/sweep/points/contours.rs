@@ -158,7 +158,7 @@ impl Chain {
 
         let are_open = as_sides == 0.0 || (self.is_open() && next.is_open());
         let are_sides = are_open
-            && this.len() + that.len() > 4
+            && this.len().max(that.len()) >= FEWEST_POINTS
             && SIDES_ADVANTAGE * as_sides < apart.min(going_on);
         let are_curves = this.len().min(that.len()) >= FEWEST_POINTS;
         let are_apart = match boundary {

@@ -18,6 +18,9 @@ const MISS_BY_STEP: f64 = 0.5;
 const FEWEST_TRACED: usize = 12;
 const JAGGED_TURN: f64 = 0.55 * PI;
 
+/// A triangle, its first vertex again, and one point more.
+const FEWEST_POINTS: usize = 5;
+
 /// The overlap must be this many times as long as its largest miss, or it may be noise.
 const CLEAR: f64 = 2.5;
 
@@ -36,7 +39,7 @@ const LOOK_AHEAD: usize = 16;
 /// How many of the points go once round, if more follow that go over the start again.
 pub fn end_of_one_turn(points: &[Complex64]) -> Option<usize> {
     let count = points.len();
-    if count < 5 {
+    if count < FEWEST_POINTS {
         return None;
     }
     let polygon = Polygon::new(points.into());

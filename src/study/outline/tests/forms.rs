@@ -19,7 +19,7 @@ struct Draft {
 
 /// A smooth star-shaped curve of any size, place, direction and spacing.
 fn random_curve(dice: &mut Dice) -> Vec<Complex64> {
-    let count = 2 * (48 + dice.below(60));
+    let count = 2 * (64 + dice.below(60));
     let size = 10_f64.powf(6.0 * dice.share() - 3.0);
     let centre = dice.pick(&[0.0, 1.0, 5.0]) * Complex64::cis(TAU * dice.share());
     let direction = dice.pick(&[-1.0, 1.0]);
