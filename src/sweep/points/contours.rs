@@ -156,7 +156,9 @@ impl Chain {
         let going_on = link + (this.first() - that.last()).norm();
         let as_sides = (that.last() - this.last()).norm() + (this.first() - that.first()).norm();
 
-        let are_open = as_sides == 0.0 || (self.is_open() && next.is_open());
+        // A curve that is covered twice also has the same ends twice.
+        let share_only_tips = as_sides == 0.0 && this.points.get(1) != that.points.get(1);
+        let are_open = share_only_tips || (self.is_open() && next.is_open());
         let are_sides = are_open
             && this.len().max(that.len()) >= FEWEST_POINTS
             && SIDES_ADVANTAGE * as_sides < apart.min(going_on);

@@ -121,18 +121,20 @@ impl<'a> Layout<'a> {
         let counts_on = |pair: &[f64]| pair[1] == pair[0] + 1.0;
         let steps = || numbers.windows(2);
         let restarts = steps().filter(|pair| !counts_on(pair)).count();
+        let counts_rows = || {
+            numbers[0].fract() == 0.0
+                && SHORTEST_RUN * (restarts + 1) <= numbers.len()
+                && steps().all(|pair| counts_on(pair) || pair[1] <= numbers[0])
+        };
+        let holds_ids =
+            || self.width > 2 && self.rises(column) && self.cells(column).all(Cell::is_whole);
         if filled == 0 {
             Content::Empty
         } else if 2 * numbers.len() <= filled {
             Content::Text
         } else if self.has_distinct_runs(column) {
             Content::Runs
-        } else if numbers[0].fract() == 0.0
-            && SHORTEST_RUN * (restarts + 1) <= numbers.len()
-            && steps().all(|pair| counts_on(pair) || pair[1] <= numbers[0])
-        {
-            Content::Counter
-        } else if self.width > 2 && self.rises(column) && self.cells(column).all(Cell::is_whole) {
+        } else if counts_rows() || holds_ids() {
             Content::Counter
         } else {
             Content::Numbers

@@ -197,6 +197,12 @@ fn dense_noise_is_one_curve() {
 }
 
 #[test]
+fn a_curve_that_is_covered_twice_is_not_two_sides() {
+    let twice = cell(0.0).repeat(2);
+    assert_eq!(curves(&listed(&twice, " ", "\n"), None), [twice]);
+}
+
+#[test]
 fn a_remark_may_follow_a_point() {
     let text = listed(&cell(0.0), ",", "\n") + ",trailing edge";
     assert_eq!(curves(&text, None), [cell(0.0)]);
