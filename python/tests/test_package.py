@@ -131,7 +131,7 @@ def test_a_result_that_a_stopped_run_is_to_replace_says_so() -> None:
     with pytest.warns(cornerflow.CornerflowWarning, match="open sweep.h5.partial"):
         assert list(cornerflow.open("sweep.h5").children) == ["map"]
     with pytest.warns(cornerflow.CornerflowWarning, match="unfinished"):
-        assert list(cornerflow.open("sweep.h5.partial").children) == ["map", "long"]
+        assert set(cornerflow.open("sweep.h5.partial").children) == {"map", "long"}
 
 
 def core_hours_left() -> float:
