@@ -78,6 +78,25 @@ fn the_steps_of_random_outlines_are_estimated() {
 }
 
 #[test]
+fn the_steps_of_random_rounded_triangles_are_estimated() {
+    let folder = TestFolder::with("");
+    let mut chance = random(16);
+    let mut studies = Vec::new();
+    for number in 0..6 {
+        let apex = format!("{} {}", 2.0 * chance(), between(0.3, 2.0, &mut chance));
+        folder.write(&format!("{number}.dat"), format!("0 0\n2 0\n{apex}\n"));
+        let smoothing = between(0.2, 0.6, &mut chance);
+        let t_end = smoothing.powi(3) * between(0.03, 0.3, &mut chance);
+        let tolerance = between(1e-7, 1e-2, &mut chance);
+        studies.push(format!(
+            "kind = 'shape'\nfile = '{number}.dat'\nsmoothing = {smoothing}\nt_end = {t_end}\n\
+             tolerance = {tolerance:e}"
+        ));
+    }
+    assert_estimates_hold(&folder, &studies);
+}
+
+#[test]
 fn the_steps_of_random_corners_are_estimated() {
     let mut chance = random(15);
     let mut studies = Vec::new();

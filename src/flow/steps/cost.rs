@@ -6,11 +6,13 @@
 
 use std::f64::consts::PI;
 
+use super::kernel::{Flow, Stepper};
 use super::limits::{self, StepLimits};
 use super::start::{CornerSteps, InitialState, WorkingGrid};
 use super::stepping::{StepControl, Stepping};
 use super::trial::{Accumulation, ORDER};
 use crate::flow::corner::Loop;
+use crate::flow::fourier::Angle;
 use crate::numeric::roots;
 
 /// A step on n points takes this many seconds times n log₂ n. Fitted, on one core with AVX-512.
@@ -44,6 +46,11 @@ const CORE_STEP_SHARE: f64 = 0.5;
 /// An outline's wave of wavenumber ξ is driven at the rate ⟨k²⟩ξ, and steps get this share of that
 /// wrong, times (ξ³h)⁴. Fitted.
 const WAVE_ERROR_SHARE: f64 = 1e-3;
+
+/// Harmonics fill in within a few turns of the waves that drive them. These steps, of this share of
+/// the longest, take that long.
+const WIDENING_STEPS: usize = 32;
+const WIDENING_STEP_SHARE: f64 = 0.25;
 
 /// The model's step is sought down to this share of the longest, to within the second share.
 const SHORTEST_SOUGHT: f64 = 1e-9;
@@ -127,7 +134,8 @@ impl CostEstimate {
 
 /// The step that an outline's run will take, from the spectrum at its start.
 fn outline_step(start: &InitialState, stepping: &Stepping) -> f64 {
-    let angle = &start.angle;
+    let widened = start.is_band_limited.then(|| widened(start, stepping));
+    let angle = widened.as_ref().unwrap_or(&start.angle);
     let limits = start.problem.step_limits(angle, 0.0, stepping, false);
     let largest_k = angle.max_curvature();
     let mean_square_k = angle.rms_curvature().powi(2);
@@ -151,6 +159,16 @@ fn outline_step(start: &InitialState, stepping: &Stepping) -> f64 {
     // With no root, even the longest step keeps within the rate.
     let log_share = roots::bracketed(excess, SHORTEST_SOUGHT.ln(), 0.0, STEP_PRECISION);
     limits.longest * log_share.unwrap_or(0.0).exp()
+}
+
+/// A spectrum that was cut off, once a few steps have filled in its harmonics.
+fn widened(start: &InitialState, stepping: &Stepping) -> Angle {
+    let limits = start
+        .problem
+        .step_limits(&start.angle, 0.0, stepping, false);
+    let mut flow = Flow::from_angle(&start.angle, Stepper::Etdrk4);
+    flow.advance(WIDENING_STEP_SHARE * limits.longest, WIDENING_STEPS);
+    flow.angle()
 }
 
 /// The step that a corner's run will take near time t.

@@ -47,6 +47,8 @@ pub struct InitialState {
     /// z at s = 0.
     pub(super) origin: Complex64,
     pub(super) working_grid: WorkingGrid,
+    /// Whether the spectrum is cut off, as a rounded polygon's is.
+    pub(super) is_band_limited: bool,
     /// Where the fields are stored.
     pub grid: Grid,
 }
@@ -131,6 +133,7 @@ impl CornerSteps {
             angle: datum.angle,
             origin: self.discretised.scales.origin,
             working_grid: self.working_grid,
+            is_band_limited: false,
             grid: datum.grid,
         }
     }
@@ -165,6 +168,7 @@ impl InitialState {
             problem,
             angle: shape.angle.resized(working_n),
             origin: shape.origin,
+            is_band_limited: shape.is_band_limited,
             working_grid,
             grid,
         })

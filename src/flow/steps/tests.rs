@@ -88,6 +88,7 @@ fn the_figure_eight_slides_along_itself() {
         angle: Angle::from_values(at(0.0)[..96].to_vec(), 0, grid.length(), 0.0),
         origin: Complex64::ZERO,
         working_grid: WorkingGrid::Fixed,
+        is_band_limited: false,
         grid,
     };
     let (evolution, fields) = run(start, &Stepping::within(1e-10, &[0.0, 1.0]));
