@@ -4,10 +4,12 @@
 //! anything. The reason then passes from unit to unit in place of what they would hand over, and
 //! one more unit at the end runs the second solver.
 
+use tracing::warn;
+
 use crate::numeric::{Error, max_abs};
 use crate::schema::evolution::attribute;
 use crate::study::cases::{CaseHost, Solver};
-use crate::work::{Data, Entries, Host, Outcome, Unit};
+use crate::work::{Data, Entries, Host, Outcome, Unit, case_group};
 
 /// The last byte of a hand-over says what the rest is.
 const SOLVERS_OWN: u8 = 0;
@@ -68,6 +70,11 @@ impl Fallback {
     fn run_second(&self, reason: &str, case: &mut CaseHost) -> Result<Outcome, Error> {
         // A message ends in a remedy, which is what is about to be done.
         let cause = reason.rsplit_once("; ").map_or(reason, |(cause, _)| cause);
+        if self.expects_first {
+            let name = case_group(case.row);
+            let second = self.second.name();
+            warn!("{name} runs by {second}, and may take far longer than estimated: {cause}");
+        }
         let mut entries = case.entries();
         entries.attribute(attribute::SOLVER_REASON, cause);
         case.host.emit(entries);

@@ -1,4 +1,5 @@
-//! The stages of a case, and the times of its series. Both depend on the sweep alone.
+//! The stages of a case, and the times of its series. Both depend on the sweep alone. An unfinished
+//! run holds its units by number, so a change of either needs a new format.
 
 use std::ops::Range;
 
@@ -9,9 +10,12 @@ use crate::study::solvers::corner_case::CornerCase;
 /// step. They are then 1% apart near the corner, which is well within what `reach` allows.
 const SERIES_THINNING: f64 = 2.0;
 
-/// The series is split in parts of about this many times. There are fewer if bringing the kernel to
-/// each would take longer than its times do, but at least two.
+/// The series is split in parts of at most this many times, which take about a tenth of a second.
 const TIMES_PER_UNIT: usize = 200;
+
+/// With more nodes than this on level 0, bringing the kernel to a part takes longer than its times
+/// do. The series then has only two parts.
+const LONG_KERNEL: usize = 1 << 19;
 
 #[derive(Clone)]
 pub enum Stage {
@@ -54,9 +58,10 @@ pub fn series_times(case: &CornerCase) -> Vec<f64> {
 /// The stages in an order in which they can run.
 pub fn stages(case: &CornerCase, problem: &ScatteringProblem) -> Vec<Stage> {
     let count = series_times(case).len();
-    let seconds = count as f64 * cost::core_seconds(problem, case.times.end());
-    let worthwhile = (seconds / cost::series_start(problem).seconds) as usize;
-    let parts = count.div_ceil(TIMES_PER_UNIT).min(worthwhile.max(2));
+    let mut parts = count.div_ceil(TIMES_PER_UNIT);
+    if problem.level_size(0) > LONG_KERNEL {
+        parts = parts.min(2);
+    }
     let part = |part: usize| Stage::Series(part * count / parts..(part + 1) * count / parts);
     let mut stages = vec![Stage::Datum, Stage::Certificate];
     stages.extend((0..cost::level_count(problem)).map(Stage::Level));
