@@ -66,13 +66,21 @@ const FIELD_TURN: f64 = 1.0;
 /// A level's error in the phase of r is about (a d² + b d⁴)(ξh)², with these a and b.
 const PHASE_ERROR: [f64; 2] = [0.03, 0.07];
 
-/// A taper has zeros only past this |asinh κ|, and then if w^1.3/ξ < 1.3 (|asinh κ| − 1.1). Past
-/// the second value no taper could be certified. Fitted to supports from 5 to 9000, with the
-/// default width w and 0.3 of it.
-const ZEROS_POSSIBLE: [f64; 2] = [2.55, 9.5];
-const ZERO_FREE_POWER: f64 = 1.3;
-const ZERO_FREE_SLOPE: f64 = 1.3;
-const ZERO_FREE_OFFSET: f64 = 1.1;
+/// A taper's gentleness is its width w to this power, over the wavenumber at the end of its support.
+/// Fitted to the default width and 0.3 of it.
+const GENTLENESS_POWER: f64 = 1.3;
+
+/// |asinh κ|, and the least gentleness that left no zeros. Measured by bisecting the support.
+const LEAST_GENTLENESS: [[f64; 2]; 8] = [
+    [2.45, 0.0],
+    [2.55, 1.2],
+    [2.95, 1.8],
+    [4.2, 3.0],
+    [6.0, 4.6],
+    [7.0, 6.1],
+    [8.0, 12.4],
+    [9.0, 33.0],
+];
 
 impl Rate {
     fn of(&self, nodes: f64) -> StageCost {
@@ -87,12 +95,16 @@ impl Rate {
 pub fn expects_certificate(corner: &DiscretisedCorner) -> bool {
     let scales = &corner.scales;
     let size = corner.corner.asinh_kappa.abs();
-    let gentleness = scales.width.powf(ZERO_FREE_POWER) / (scales.left / 3.0).sqrt();
-    let is_gentle = gentleness >= ZERO_FREE_SLOPE * (size - ZERO_FREE_OFFSET);
+    let gentleness = scales.width.powf(GENTLENESS_POWER) / (scales.left / 3.0).sqrt();
+    let is_gentle_enough = |rows: &[[f64; 2]]| {
+        let share = (size - rows[0][0]) / (rows[1][0] - rows[0][0]);
+        gentleness >= rows[0][1] + share * (rows[1][1] - rows[0][1])
+    };
+    let around = LEAST_GENTLENESS.windows(2).find(|rows| size <= rows[1][0]);
     match corner.corner.join {
         Join::Spectral => true,
         Join::Exponential => false,
-        Join::Taper(_) => size < ZEROS_POSSIBLE[0] || (is_gentle && size < ZEROS_POSSIBLE[1]),
+        Join::Taper(_) => around.is_some_and(is_gentle_enough),
     }
 }
 
