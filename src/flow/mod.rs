@@ -1,7 +1,6 @@
 //! Curves that move: where they start, and the solvers that move them.
 //!
-//! The public part is [`Flow`], which steps θ_t = −θ_sss − θ_s³/2 on a periodic grid, and
-//! [`NonlinearTransform`], which makes that equation linear.
+//! The public part is [`Flow`], which steps θ_t = −θ_sss − θ_s³/2 on a periodic grid.
 
 // Fourier tools, which everything else here uses.
 pub(crate) mod fourier;
@@ -18,6 +17,8 @@ pub(crate) mod patch;
 pub(crate) mod scattering;
 pub(crate) mod steps;
 
+// It is exported for benches/scattering.rs alone, and is no part of the public API.
+#[doc(hidden)]
 pub use nlft::transform::NonlinearTransform;
 pub use steps::{Flow, Stepper};
 pub(crate) use times::OutputTimes;

@@ -111,6 +111,8 @@ pub mod attribute {
     pub const BETA: &str = "beta";
     pub const LARGEST_WORKING_N: &str = "largest_working_n";
     pub const LARGEST_TAIL: &str = "largest_tail";
+    pub const ROUND_TRIP_ERROR: &str = "round_trip_error";
+    pub const KERNEL_TAIL: &str = "kernel_tail";
     pub const WARNING: &str = "warning";
     pub const ERROR: &str = "error";
 }

@@ -61,7 +61,9 @@ impl Fallback {
             curve_warnings: case.curve_warnings,
             status: case.status,
         };
-        match self.first.run(unit, &mut marked) {
+        let outcome = self.first.run(unit, &mut marked);
+        case.status = marked.status;
+        match outcome {
             Err(error) if error.parameter == attribute::SOLVER => Ok(decline(&error.message, case)),
             outcome => outcome,
         }

@@ -21,17 +21,7 @@ use num_complex::Complex64;
 use super::arrays::{tabulate, zeros};
 use super::fft::transform_size;
 
-/// The SU(2) nonlinear Fourier transform of a real sequence Q. It is the pair of polynomials in
-/// ∏ₙ \[\[1, Qₙzⁿ\], \[−Qₙz⁻ⁿ, 1\]\] = \[\[Ā, B\], \[−B̄, A\]\], where the bar is z → 1/z.
-///
-/// ```
-/// use cornerflow::flow::NonlinearTransform;
-///
-/// let transform = NonlinearTransform::of(&[0.5, 0.25]);
-/// assert!((transform.a[1] + 0.125).abs() < 1e-15);
-/// assert!((transform.peel()[1] - 0.25).abs() < 1e-15);
-/// ```
-#[derive(Clone, Debug)]
+/// The polynomials A and B of a sequence Q.
 pub struct NonlinearTransform {
     /// The coefficients of A, from the constant term up.
     pub a: Vec<f64>,

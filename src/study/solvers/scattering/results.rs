@@ -14,10 +14,6 @@ use crate::study::cases::CaseHost;
 use crate::study::solvers::corner_case::CornerCase;
 use crate::study::solvers::output;
 
-/// The attributes that only this solver writes.
-const ROUND_TRIP_ERROR: &str = "round_trip_error";
-const KERNEL_TAIL: &str = "kernel_tail";
-
 /// The value of the attribute `stepper`.
 const NO_STEPPER: &str = "none";
 
@@ -69,8 +65,8 @@ impl Recorder<'_> {
         entries.attribute(attribute::PIN, false);
         entries.attribute(attribute::STEPPER, NO_STEPPER);
         entries.attribute(attribute::TOLERANCE, self.problem.accuracy.tolerance);
-        entries.attribute(ROUND_TRIP_ERROR, round_trip);
-        entries.attribute(KERNEL_TAIL, data.tail);
+        entries.attribute(attribute::ROUND_TRIP_ERROR, round_trip);
+        entries.attribute(attribute::KERNEL_TAIL, data.tail);
         host.host.emit(entries);
     }
 
