@@ -122,18 +122,22 @@ def long_steps() -> None:
 
 
 class Transformed(NamedTuple):
-    """The seconds of each direction, B/A(0), and the sequence that came back."""
+    """The CPU seconds of each direction, B/A(0), and the sequence that came back."""
 
     seconds: Array
     b: Array
     sequence: Array
 
 
-def by_cornerflow(sequence: Array) -> Transformed:
+def piped_program() -> str:
     build = ["cargo", "build", "--release", "--locked", "--bench", "scattering", "--message-format", "json"]
     built = subprocess.run([*build, "--manifest-path", MANIFEST], capture_output=True, text=True, check=True)
     artifacts = (json.loads(line) for line in built.stdout.splitlines())
-    program = next(made["executable"] for made in artifacts if made.get("target", {}).get("kind") == ["bench"])
+    return str(next(made["executable"] for made in artifacts if made.get("target", {}).get("kind") == ["bench"]))
+
+
+def by_cornerflow(sequence: Array) -> Transformed:
+    program = piped_program()
     ran = subprocess.run([*ONE_CORE, program, "pipe"], input=sequence.tobytes(), capture_output=True, check=True)
     numbers = np.frombuffer(ran.stdout)
     _, b, peeled = numbers[2:].reshape(3, -1)
@@ -144,12 +148,12 @@ def by_numpy(sequence: Array) -> Transformed:
     angle = np.arctan(sequence)
     # The first call compiles the leaf.
     scattering_numpy.peel(np.ones(2), np.zeros(2), np.zeros(2))
-    times = [time.perf_counter()]
+    times = [time.process_time()]
     a, b = scattering_numpy.scatter(angle)
-    times.append(time.perf_counter())
+    times.append(time.process_time())
     angle = np.zeros(len(angle))
     scattering_numpy.peel(a, b, angle)
-    times.append(time.perf_counter())
+    times.append(time.process_time())
     return Transformed(np.diff(times), b / a[0], np.tan(angle))
 
 
@@ -157,11 +161,11 @@ def by_nlft_qsp(sequence: Array) -> Transformed:
     import nlft_qsp
     from nlft_qsp.solvers import nlfft
 
-    times = [time.perf_counter()]
+    times = [time.process_time()]
     a, b = nlft_qsp.NonLinearFourierSequence(sequence).transform()
-    times.append(time.perf_counter())
+    times.append(time.process_time())
     peeled = nlfft.inlft(a, b)
-    times.append(time.perf_counter())
+    times.append(time.process_time())
     return Transformed(np.diff(times), (b.coeffs / a[0]).real, peeled.coeffs.real)
 
 

@@ -1,14 +1,14 @@
 //! The nonlinear Fourier transform alone: `cargo bench --bench scattering`.
 //!
 //! With the argument `pipe`, it transforms the sequence on its standard input once, for
-//! `benches/scattering.py`. It then writes the seconds of each direction, A, B and the peeled
+//! `benches/scattering.py`. It then writes the CPU seconds of each direction, A, B and the peeled
 //! sequence. All are doubles in this machine's byte order.
 
 use std::io::{Read, Write};
-use std::time::Instant;
 
 use cornerflow::flow::NonlinearTransform;
 use criterion::{Criterion, Throughput, criterion_group};
+use rustix::time::{ClockId, clock_gettime};
 
 fn transforms(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("nlft");
@@ -29,17 +29,22 @@ fn transforms(criterion: &mut Criterion) {
     }
 }
 
+fn cpu_seconds() -> f64 {
+    let time = clock_gettime(ClockId::ProcessCPUTime);
+    time.tv_sec as f64 + 1e-9 * time.tv_nsec as f64
+}
+
 fn pipe() -> std::io::Result<()> {
     let mut bytes = Vec::new();
     std::io::stdin().read_to_end(&mut bytes)?;
     let numbers = bytes.as_chunks().0.iter().copied();
     let sequence: Vec<f64> = numbers.map(f64::from_ne_bytes).collect();
 
-    let began = Instant::now();
+    let began = cpu_seconds();
     let transform = NonlinearTransform::of(&sequence);
-    let forward = began.elapsed();
+    let middle = cpu_seconds();
     let peeled = transform.peel();
-    let seconds = [forward, began.elapsed() - forward].map(|time| time.as_secs_f64());
+    let seconds = [middle - began, cpu_seconds() - middle];
 
     let mut output = std::io::stdout().lock();
     for numbers in [&seconds[..], &transform.a, &transform.b, &peeled] {

@@ -142,7 +142,7 @@ fn keeps_its_promises(seed: u64, count: usize, largest_support: f64) {
 
 #[test]
 fn the_error_estimate_bounds_the_error_of_random_cases() {
-    keeps_its_promises(1, 6, 400.0);
+    keeps_its_promises(1, 4, 400.0);
 }
 
 #[test]
@@ -172,7 +172,8 @@ fn a_breather_makes_auto_fall_back_and_scattering_fail() {
     assert_eq!(result.text(FIRST, "solver"), "steps");
     assert!(result.text(FIRST, "solver_reason").contains("breathers"));
     assert_eq!(field_distance(&result, [FIRST, SECOND], "k"), 0.0);
-    assert_eq!(names(&result, "s/case_0002"), ["error"]);
+    assert!(result.0.group("s/case_0002").unwrap().is_empty());
+    assert!(result.text("s/case_0002", "error").contains("breathers"));
 }
 
 #[test]

@@ -20,10 +20,10 @@ pub const NAME: &str = "scattering";
 
 const DATUM_UNIT: usize = 0;
 
-/// What any unit takes, with its plans and its messages. Fitted.
+/// What any unit takes, with its plans, its messages and the freed blocks that malloc keeps. Fitted.
 const LEAST_COST: StageCost = StageCost {
     seconds: 1e-3,
-    memory: 8e6,
+    memory: 24e6,
 };
 
 struct ScatteringSolver {
