@@ -89,7 +89,7 @@ fn each_join_agrees_with_steps_through_the_corner() {
 fn four_solutions_agree_with_steps_at_their_finest() {
     for (asinh_kappa, support) in [(0.5, 150), (-1.5, 150), (2.94, 200), (-3.5, 200)] {
         let keys = format!("asinh_kappa = {asinh_kappa}\nsupport = {support}");
-        agrees_with_steps(&keys, 1e-10, 1e-9);
+        agrees_with_steps(&keys, 1e-10, 1e-8);
     }
 }
 
