@@ -45,7 +45,7 @@ def peel_by_nodes(a: Array, b: Array, angle: Array) -> tuple[Array, Array]:
     return a1, b1
 
 
-peel_leaf = numba.njit(peel_by_nodes)
+peel_leaf = numba.njit()(peel_by_nodes)
 
 
 def peel(a: Array, b: Array, angle: Array) -> tuple[Array, Array]:
