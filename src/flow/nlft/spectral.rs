@@ -70,7 +70,7 @@ pub fn kernel(kappa: f64, cutoff: f64, accuracy: &Accuracy) -> Kernel {
     let mode = |m: usize| {
         let size = 0.5 * kappa * libm::erfc((m as f64 * step / cutoff - 1.0) / WIDTH);
         // The origin is half a period from the right end.
-        Complex64::from(if m % 2 == 0 { size } else { -size })
+        Complex64::from(if m.is_multiple_of(2) { size } else { -size })
     };
     let count = ((LAST_WAVENUMBER + WIDTH) * cutoff / step) as usize;
     let reflection = Reflection {
