@@ -54,7 +54,11 @@ fn agrees_with_steps(keys: &str, tolerance: f64, allowed: f64) {
     .result();
     assert_eq!(result.text(FIRST, "solver"), "scattering");
     assert_eq!(result.text(SECOND, "solver"), "steps");
-    assert_eq!(result.get("s/warnings"), [0.0; 2], "{keys}");
+    let warnings = result.get("s/warnings");
+    assert_eq!(warnings[0], 0.0, "{keys}");
+    // Near rounding, steps may find that they have passed their promise, and then they say so.
+    let is_past_the_promise = result.get("s/error_estimate")[1] > 10.0 * tolerance;
+    assert!(warnings[1] == 0.0 || is_past_the_promise, "{keys}");
     let cases = [FIRST, SECOND];
     assert_eq!(field_distance(&result, cases, "s"), 0.0);
     let error = field_error(&result, cases, "k");
