@@ -82,6 +82,8 @@ class Transcript:
         lines = ["\n".join(self.remarks).removeprefix("error: "), *failures, *self.warnings]
         if status < 0:
             lines.append(f"cornerflow was killed ({signal.strsignal(-status)}); finished work is kept")
+        if any("--extend" in line or "--overwrite" in line for line in lines):
+            lines.append("In Python, these flags are the arguments extend=True, overwrite=True and output=.")
         message = "\n".join(line for line in lines if line)
         return EXCEPTION_OF_STATUS.get(status, RunFailed)(message)
 

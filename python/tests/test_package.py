@@ -188,7 +188,7 @@ def test_open_refuses_what_is_not_a_result() -> None:
 def test_a_result_of_format_1_opens_and_warns_of_its_corrected_numbers() -> None:
     with pytest.warns(cornerflow.CornerflowWarning) as warned:
         result = cornerflow.open(TESTS / "fixtures" / "format-1" / "finished.h5")
-    assert "--extend computes those cases again" in str(warned[0].message)
+    assert "--extend computes any such case again" in str(warned[0].message)
     assert warned[0].filename == __file__
     assert result.attrs["format_version"] == 1
 
