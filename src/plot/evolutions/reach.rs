@@ -132,7 +132,8 @@ fn against_support(table: &CaseTable, chief: Measure) -> Result<Vec<Figure>> {
         let lines = set.iter().filter_map(|(level, trend)| {
             Some((format!("error {}", wording::rounded((*level)?, 1)), trend))
         });
-        let figure = empty_figure(name, chief, "the least t with the core within that error").about(&shared);
+        let figure =
+            empty_figure(name, chief, "the least t with the core within that error").about(&shared);
         let figure = figure.about(&wording::settings(&set[0].1.label));
         with_guide(figure, lines.collect())
     };

@@ -13,6 +13,7 @@ use super::cubic::Cubic;
 use super::layout::ModeLayout;
 use super::pin::Pin;
 use super::rows::{LAST_STAGE, REFILL, RowPass, Rows};
+use super::sampling::SumsAtNodes;
 use super::scheme::{Stepper, slot};
 use super::sharing::{PARTS_PER_THREAD, share_out};
 use crate::flow::fourier::Angle;
@@ -229,28 +230,15 @@ impl Flow {
         self.length / self.n() as f64
     }
 
-    /// k at a few nodes s = jL/n, for less than a transform costs.
-    ///
-    /// Column j mod C of `work` holds each row's sum over its own modes. Row r then takes the phase
-    /// e^{2πi m(r, 0) j/n}, and m(r, 0) = m(0, 0) + r makes the sum over rows a polynomial.
+    /// k at a few nodes s = jL/n.
     pub(crate) fn curvature_at_nodes(&self, nodes: RangeInclusive<i64>) -> Vec<f64> {
-        let layout = self.layout;
-        let phase = |turns| layout.phase(turns);
-        let roots: Vec<Complex64> = nodes.clone().map(phase).collect();
-        let column_of = |node: i64| node.rem_euclid(layout.width as i64) as usize;
-        let columns: Vec<usize> = nodes.clone().map(column_of).collect();
-        let mut sums = vec![Complex64::ZERO; roots.len()];
-        for (row, work) in self.work.chunks(layout.stride()).enumerate().rev() {
-            let multiplicity = layout.multiplicity(row);
-            for ((sum, root), &column) in sums.iter_mut().zip(&roots).zip(&columns) {
-                *sum = *sum * root + multiplicity * work[column];
-            }
-        }
-        let curvature = |(node, sum): (i64, Complex64)| {
-            let derivative = -TAU * (sum * phase(layout.mode(0, 0) * node)).im;
-            (self.turning + derivative) / self.length
-        };
-        nodes.zip(sums).map(curvature).collect()
+        let sums = dispatch(SumsAtNodes {
+            layout: self.layout,
+            work: &self.work,
+            nodes,
+        });
+        let curvature = |sum: Complex64| (self.turning - TAU * sum.im) / self.length;
+        sums.into_iter().map(curvature).collect()
     }
 
     /// From now on, θ is reset to `theta` at s = `node` · L/n after each step.

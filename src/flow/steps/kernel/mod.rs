@@ -12,6 +12,7 @@ mod lanes;
 mod layout;
 mod pin;
 mod rows;
+mod sampling;
 mod scheme;
 mod sharing;
 
