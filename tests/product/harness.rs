@@ -10,7 +10,9 @@ use std::time::{Duration, Instant};
 
 pub use folder::TestFolder;
 pub use history::History;
-pub use process::{Ran, Running, finish, process_fields, send};
+#[cfg(feature = "mpi")]
+pub use process::process_fields;
+pub use process::{Ran, Running, finish, send};
 pub use stored::Stored;
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_cornerflow");
