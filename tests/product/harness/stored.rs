@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use hdf5::types::VarLenUnicode;
-use hdf5::{Container, Dataset, Group, Location};
+use hdf5::{Container, Location, LocationType};
 
 /// The root's attributes that describe the run, and not what it found.
 const OF_THE_RUN: [&str; 10] = [
@@ -110,55 +110,58 @@ impl Stored {
             .to_string()
     }
 
-    /// With the root.
-    fn groups(&self) -> Vec<Group> {
-        let mut groups = vec![self.0.group("/").unwrap()];
-        let mut visited = 0;
-        while visited < groups.len() {
-            groups.extend(groups[visited].groups().unwrap());
-            visited += 1;
+    /// The paths of the groups, with the root, and of all datasets but the timings. Objects are
+    /// opened by name, because HDF5 searches the whole file for the name of any other.
+    fn paths(&self) -> (Vec<String>, Vec<String>) {
+        let (mut groups, mut datasets) = (Vec::new(), Vec::new());
+        let mut waiting = vec![String::from("/")];
+        while let Some(path) = waiting.pop() {
+            let group = self.0.group(&path).unwrap();
+            for name in group.member_names().unwrap() {
+                let member = format!("{}/{name}", path.trim_end_matches('/'));
+                match group.loc_type_by_name(&name).unwrap() {
+                    LocationType::Group => waiting.push(member),
+                    LocationType::Dataset if name != "seconds" => datasets.push(member),
+                    _ => {}
+                }
+            }
+            groups.push(path);
         }
-        groups
-    }
-
-    /// All but the timings.
-    fn datasets(&self) -> Vec<Dataset> {
-        let all = self
-            .groups()
-            .into_iter()
-            .flat_map(|group| group.datasets().unwrap());
-        all.filter(|dataset| !dataset.name().ends_with("/seconds"))
-            .collect()
+        (groups, datasets)
     }
 
     /// The numbers of every dataset but the timings.
     pub fn bits(&self) -> BTreeMap<String, Vec<u64>> {
-        let entry = |dataset: Dataset| (dataset.name(), Content::of(&dataset).bits);
-        self.datasets().into_iter().map(entry).collect()
+        let (_, datasets) = self.paths();
+        let entry = |path: String| {
+            let bits = Content::of(&self.0.dataset(&path).unwrap()).bits;
+            (path, bits)
+        };
+        datasets.into_iter().map(entry).collect()
     }
 
     /// Every dataset and attribute that should not depend on how the sweep was run. An attribute's
     /// key is PATH@NAME.
     pub fn contents(&self) -> BTreeMap<String, Content> {
         let mut contents = BTreeMap::new();
-        let mut add_attributes = |location: &Location| {
-            let path = location.name();
-            let left_out: &[&str] = if path == "/" { &OF_THE_RUN } else { &OF_HDF5 };
-            for name in location.attr_names().unwrap() {
-                if !left_out.contains(&name.as_str()) {
-                    let content = Content::of(&location.attr(&name).unwrap());
-                    contents.insert(format!("{path}@{name}"), content);
-                }
-            }
-        };
-        let datasets = self.datasets();
-        self.groups().iter().for_each(|group| add_attributes(group));
-        datasets.iter().for_each(|dataset| add_attributes(dataset));
-        contents.extend(
-            datasets
-                .iter()
-                .map(|dataset| (dataset.name(), Content::of(dataset))),
-        );
+        let (groups, datasets) = self.paths();
+        for path in groups {
+            contents.extend(attributes(&path, &self.0.group(&path).unwrap()));
+        }
+        for path in datasets {
+            let dataset = self.0.dataset(&path).unwrap();
+            contents.extend(attributes(&path, &dataset));
+            contents.insert(path, Content::of(&dataset));
+        }
         contents
     }
+}
+
+fn attributes(path: &str, location: &Location) -> Vec<(String, Content)> {
+    let left_out: &[&str] = if path == "/" { &OF_THE_RUN } else { &OF_HDF5 };
+    let names = location.attr_names().unwrap().into_iter();
+    let kept = names.filter(|name| !left_out.contains(&name.as_str()));
+    let content = |name: &str| Content::of(&location.attr(name).unwrap());
+    kept.map(|name| (format!("{path}@{name}"), content(&name)))
+        .collect()
 }
