@@ -25,6 +25,7 @@ mod flow {
 #[path = "../src/numeric"]
 mod numeric {
     pub mod complex_pack;
+    pub mod plane;
     pub mod quadrature;
     pub mod simd;
 }

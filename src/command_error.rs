@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io;
 use std::path::Path;
 
+use crate::numeric::Ranked;
 use crate::text::is_full_width;
 
 #[derive(Clone, Debug, thiserror::Error)]
@@ -78,9 +79,7 @@ pub fn suggestion<'a>(given: &str, valid: impl IntoIterator<Item = &'a str>) -> 
     let valid: Vec<&str> = valid.into_iter().collect();
     let given: String = given.chars().take(LONGEST_NAME).collect();
     let likeness = |name: &&str| strsim::jaro_winkler(&given.to_lowercase(), &name.to_lowercase());
-    let nearest = valid
-        .iter()
-        .max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+    let nearest = valid.iter().copied().greatest_by(likeness);
     match nearest.filter(|name| likeness(name) > LIKE_ENOUGH) {
         Some(nearest) => format!("did you mean `{nearest}`?"),
         None if valid.len() > MOST_NAMES => {

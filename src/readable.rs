@@ -1,5 +1,10 @@
 //! Sizes, durations and tables for people to read.
 
+use std::hash::Hash;
+
+use indexmap::IndexMap;
+use itertools::Itertools;
+
 /// "512 B", "1.2 MB", "34 GB".
 pub fn bytes(size: f64) -> String {
     const UNITS: [&str; 6] = ["B", "kB", "MB", "GB", "TB", "PB"];
@@ -46,21 +51,31 @@ pub fn significant(value: f64, digits: usize) -> String {
 /// Rows of cells in aligned columns.
 pub fn table(rows: &[Vec<String>], indent: &str) -> String {
     let width = |column: usize| {
-        rows.iter()
-            .filter_map(|row| row.get(column))
-            .map(|cell| cell.chars().count())
-            .max()
+        let cells = rows.iter().filter_map(|row| row.get(column));
+        cells.map(|cell| cell.chars().count()).max()
     };
     let widths: Vec<usize> = (0..).map_while(width).collect();
     let line = |row: &Vec<String>| {
-        let cells: Vec<String> = row
-            .iter()
-            .zip(&widths)
-            .map(|(cell, width)| format!("{cell:width$}"))
-            .collect();
-        format!("{indent}{}", cells.join("  ").trim_end())
+        let padded = |(cell, width): (&String, &usize)| format!("{cell:width$}");
+        let cells = row.iter().zip(&widths).map(padded).join("  ");
+        format!("{indent}{}", cells.trim_end())
     };
-    rows.iter().map(line).collect::<Vec<_>>().join("\n")
+    rows.iter().map(line).join("\n")
+}
+
+/// The same under a row of titles.
+pub fn titled_table(titles: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String {
+    let titles = titles.iter().map(|&title| title.into()).collect();
+    table(&[titles].into_iter().chain(rows).collect_vec(), "")
+}
+
+/// The items of each label, in the order in which the labels first come.
+pub fn grouped<L: Eq + Hash, T>(items: impl IntoIterator<Item = (L, T)>) -> IndexMap<L, Vec<T>> {
+    let mut groups: IndexMap<L, Vec<T>> = IndexMap::new();
+    for (label, item) in items {
+        groups.entry(label).or_default().push(item);
+    }
+    groups
 }
 
 /// As in "case 2" or "cases 0 to 3, 7".

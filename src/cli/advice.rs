@@ -3,8 +3,10 @@
 use std::time::Duration;
 
 use crate::engine::{Bottleneck, Forecast, Machine, PlannedSweep, Preview};
+use crate::numeric::Ranked;
 use crate::readable::{self, bytes, count, duration};
 use crate::schema::Kind;
+use crate::study::OpenStudy;
 use crate::work::{Part, Plan};
 
 /// This many of the costliest cases are named.
@@ -28,22 +30,18 @@ pub fn seconds_of(plan: &Plan, part: &Part) -> f64 {
     plan.units_of(part).iter().map(|unit| unit.seconds).sum()
 }
 
-/// A line for each of the costliest cases that are still to run.
-fn costliest(preview: &Preview) -> Vec<String> {
+/// A table of the costliest cases that are still to run.
+fn costliest(preview: &Preview) -> String {
     let PlannedSweep { studies, plan } = &preview.planned;
     let is_wanted = |part: &&Part| preview.is_wanted[part.units.clone()].contains(&true);
-    let mut parts: Vec<&Part> = plan.parts.iter().filter(is_wanted).collect();
-    parts.sort_by(|a, b| seconds_of(plan, b).total_cmp(&seconds_of(plan, a)));
-    let row = |part: &&Part| {
+    let parts = plan.parts.iter().filter(is_wanted);
+    let parts = parts.rising_by(|part| -seconds_of(plan, part));
+    let row = |part: &Part| {
         let product = studies.all[part.study].study.product();
         let settings = product.settings_in(part.case.unwrap_or(0));
         vec![plan.path(part), duration(seconds_of(plan, part)), settings]
     };
-    let rows: Vec<_> = parts.iter().take(COSTLIEST).map(row).collect();
-    readable::table(&rows, "  ")
-        .lines()
-        .map(String::from)
-        .collect()
+    readable::table(&Vec::from_iter(parts.take(COSTLIEST).map(row)), "  ")
 }
 
 /// A line for each setting that makes a costly study far cheaper.
@@ -79,22 +77,14 @@ fn cheaper(planned: &PlannedSweep) -> Vec<String> {
 
 fn usable_cores(planned: &PlannedSweep, forecast: &Forecast) -> String {
     let (cores, bottleneck) = forecast.usable_cores();
-    let has_fields = planned
-        .studies
-        .all
-        .iter()
-        .any(|study| study.kind == Kind::Evolve && !study.table.has("window"));
+    let has_fields = |study: &OpenStudy| study.kind == Kind::Evolve && !study.table.has("window");
+    let writing = duration(forecast.writing);
     let reason = match bottleneck {
         Bottleneck::LongestUnit => format!("its longest unit takes {}", duration(forecast.longest)),
-        Bottleneck::Writer => format!(
-            "one process writes its result, in {}{}",
-            duration(forecast.writing),
-            if has_fields {
-                "; a `window` would store less"
-            } else {
-                ""
-            }
-        ),
+        Bottleneck::Writer if planned.studies.all.iter().any(has_fields) => {
+            format!("one process writes its result, in {writing}; a `window` would store less")
+        }
+        Bottleneck::Writer => format!("one process writes its result, in {writing}"),
     };
     format!("It can use about {}, as {reason}.", count(cores, "core"))
 }
@@ -129,7 +119,7 @@ pub fn lines(
         ),
         "The costliest:".into(),
     ];
-    lines.extend(costliest(preview));
+    lines.extend(costliest(preview).lines().map(String::from));
     lines.extend(cheaper(&preview.planned));
     lines
 }

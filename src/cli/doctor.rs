@@ -55,16 +55,15 @@ fn rank_table(allocation: &Allocation) -> String {
         "vector instructions",
         "free memory",
     ];
-    let mut rows = vec![titles.map(String::from).to_vec()];
-    for (index, rank) in allocation.ranks.iter().enumerate() {
-        rows.push(vec![
+    let row = |(index, rank): (usize, &Rank)| {
+        vec![
             index.to_string(),
             rank.host.clone(),
             allocation.threads[index].to_string(),
             rank.cpu_list(),
             rank.instructions.clone(),
             readable::bytes(rank.memory),
-        ]);
-    }
-    readable::table(&rows, "")
+        ]
+    };
+    readable::titled_table(&titles, allocation.ranks.iter().enumerate().map(row))
 }

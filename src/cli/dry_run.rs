@@ -2,12 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use tracing::warn;
-
 use super::advice;
-use super::printing::say;
+use super::printing::{say, warn_of};
 use crate::command_error::Result;
 use crate::engine::{Extension, Forecast, Machine, PlannedSweep, Preview, Request, Reuse};
+use crate::numeric::Ranked;
 use crate::readable;
 use crate::schema::evolution::attribute;
 use crate::study::{CaseDetails, OpenStudy};
@@ -25,22 +24,15 @@ pub fn show(preview: &Preview, machine: Machine, request: &Request) -> Result<()
     let mut lines = Vec::new();
     for (open, study) in studies.all.iter().zip(&plan.studies) {
         let parts = plan.parts_of(study);
-        lines.push(format!(
-            "{} ({}): {}",
-            study.name,
-            study.kind,
-            of_study(open, plan, parts)?
-        ));
+        let holds = of_study(open, plan, parts)?;
+        lines.push(format!("{} ({}): {holds}", study.name, study.kind));
         if let Some(Data::Texts(warnings)) = study.layout.value_of(attribute::WARNING) {
             let warnings = warnings[0].lines().take(MOST_SHOWN);
             lines.extend(warnings.map(|line| format!("  warning: {line}")));
         }
-        lines.push(format!("  {}", cost(&Forecast::of(plan, parts, |_| true))));
+        lines.push(format!("  {}", cost(plan, parts)));
     }
-    lines.push(format!(
-        "\nIn all: {}.",
-        cost(&Forecast::of(plan, &plan.parts, |_| true))
-    ));
+    lines.push(format!("\nIn all: {}.", cost(plan, &plan.parts)));
     if let Some(extension) = &preview.extension {
         lines.push(of_extension(extension, preview, request));
     } else if preview.is_wanted.contains(&false) {
@@ -55,14 +47,9 @@ pub fn show(preview: &Preview, machine: Machine, request: &Request) -> Result<()
     say(lines.join("\n"))?;
 
     // The run itself may be meant for a larger machine, so these only warn.
-    let checks = [
-        preview.check_memory(machine.memory_per_node),
-        preview.check_disk(&request.output),
-    ];
-    for refusal in checks.into_iter().filter_map(Result::err) {
-        warn!("{refusal}");
-    }
-    advice::idleness(&preview.forecast(), machine).inspect(|warning| warn!("{warning}"));
+    warn_of(preview.check_memory(machine.memory_per_node).err());
+    warn_of(preview.check_disk(&request.output).err());
+    warn_of(advice::idleness(&preview.forecast(), machine));
     Ok(())
 }
 
@@ -77,33 +64,24 @@ fn work(forecast: &Forecast) -> String {
     )
 }
 
-fn cost(forecast: &Forecast) -> String {
-    format!(
-        "{}, output {}",
-        work(forecast),
-        readable::bytes(forecast.result)
-    )
+fn cost(plan: &Plan, parts: &[Part]) -> String {
+    let forecast = Forecast::of(plan, parts, |_| true);
+    let output = readable::bytes(forecast.result);
+    format!("{}, output {output}", work(&forecast))
 }
 
 /// The first cases, the costliest, and the one that needs the most memory.
 fn shown(plan: &Plan, parts: &[Part]) -> BTreeSet<usize> {
-    let mut cases: Vec<usize> = (0..parts.len()).collect();
+    let cases = 0..parts.len();
     if parts.len() <= MOST_SHOWN {
-        return cases.into_iter().collect();
+        return cases.collect();
     }
     let seconds = |case: &usize| advice::seconds_of(plan, &parts[*case]);
     let memory = |case: &usize| plan.units_of(&parts[*case])[0].memory;
-    cases.sort_by(|a, b| seconds(b).total_cmp(&seconds(a)));
-    let largest = cases
-        .iter()
-        .copied()
-        .rev()
-        .max_by(|a, b| memory(a).total_cmp(&memory(b)));
-    let costliest = cases.into_iter().take(COSTLIEST_SHOWN);
-    (0..MOST_SHOWN - COSTLIEST_SHOWN)
-        .chain(costliest)
-        .chain(largest)
-        .collect()
+    let costliest = cases.rising_by(|case| -seconds(case));
+    let largest = costliest.clone().rev().greatest_by(memory);
+    let chosen = costliest.take(COSTLIEST_SHOWN).chain(largest);
+    chosen.chain(0..MOST_SHOWN - COSTLIEST_SHOWN).collect()
 }
 
 /// One case's row, with the title of each cell.
@@ -154,11 +132,8 @@ fn of_study(open: &OpenStudy, plan: &Plan, parts: &[Part]) -> Result<String> {
             notes.extend(details.curve_notes.iter().cloned());
             described.push(details.curve_notes);
         }
-        notes.extend(
-            details
-                .solver_note
-                .map(|note| format!("case {case}: {note}")),
-        );
+        let of_this_case = |note| format!("case {case}: {note}");
+        notes.extend(details.solver_note.map(of_this_case));
     }
     if next < parts.len() {
         rows.push(vec!["…".into()]);
@@ -173,18 +148,11 @@ fn of_study(open: &OpenStudy, plan: &Plan, parts: &[Part]) -> Result<String> {
 
 fn of_extension(extension: &Extension, preview: &Preview, request: &Request) -> String {
     let plan = &preview.planned.plan;
-    // For each study, each kind of reuse with its cases.
-    let mut studies: Vec<Vec<(Reuse, Vec<usize>)>> = vec![Vec::new(); plan.studies.len()];
-    for (part, &reuse) in plan.parts.iter().zip(&extension.reuses) {
-        let reuses = &mut studies[part.study];
-        match reuses.iter_mut().find(|(other, _)| *other == reuse) {
-            Some((_, cases)) => cases.extend(part.case),
-            None => reuses.push((reuse, part.case.into_iter().collect())),
-        }
-    }
     let mut text = format!("\nExtending {}:\n", request.output.display());
-    for (study, reuses) in plan.studies.iter().zip(studies) {
-        for (reuse, cases) in reuses {
+    for study in &plan.studies {
+        let reuses = extension.reuses[study.parts.clone()].iter().copied();
+        for (reuse, parts) in readable::grouped(reuses.zip(plan.parts_of(study))) {
+            let cases: Vec<usize> = parts.iter().filter_map(|part| part.case).collect();
             let cases = match cases.is_empty() {
                 true => "the whole study".into(),
                 false => format!(

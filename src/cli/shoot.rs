@@ -7,7 +7,7 @@ use super::say;
 use crate::command_error::{CommandError, Result};
 use crate::numeric::Error;
 use crate::painleve::{Family, Method, PAPER_DX, Point};
-use crate::readable::{number, table};
+use crate::readable::{number, titled_table};
 use crate::schema::solution::{
     ASINH_KAPPA, DU0, GAP_TO_PI, INTEGRAL_K, KAPPA, SELF_INTERSECTS, U0,
 };
@@ -134,9 +134,8 @@ fn as_table(points: &[Point]) -> String {
         SELF_INTERSECTS.name,
         GAP_TO_PI.name,
     ];
-    let mut rows = vec![titles.map(String::from).to_vec()];
-    for point in points {
-        rows.push(vec![
+    let row = |point: &Point| {
+        vec![
             number(point.asinh_kappa),
             number(point.kappa),
             number(point.u0),
@@ -145,9 +144,9 @@ fn as_table(points: &[Point]) -> String {
             format!("{:.1e}", point.integral_k - point.integral_k_exact),
             if point.self_intersects { "yes" } else { "no" }.into(),
             number(point.gap_to_pi),
-        ]);
-    }
-    table(&rows, "")
+        ]
+    };
+    titled_table(&titles, points.iter().map(row))
 }
 
 /// The spiral crosses every u(0) again and again, so a list of branches always stops somewhere.

@@ -41,9 +41,8 @@ fn table(status: &Status) -> String {
         "remaining",
         "core-hours left",
     ];
-    let mut rows = vec![titles.map(String::from).to_vec()];
-    for study in &status.studies {
-        rows.push(vec![
+    let rows = status.studies.iter().map(|study| {
+        vec![
             study.name.clone(),
             study.kind.clone(),
             study.total.to_string(),
@@ -52,9 +51,9 @@ fn table(status: &Status) -> String {
             study.failed.to_string(),
             study.remaining.to_string(),
             readable::significant(study.remaining_core_hours, 2),
-        ]);
-    }
-    readable::table(&rows, "")
+        ]
+    });
+    readable::titled_table(&titles, rows)
 }
 
 fn verdict(status: &Status, output: &Path) -> String {

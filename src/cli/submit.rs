@@ -10,6 +10,7 @@ use clap::value_parser;
 use tracing::{info, warn};
 
 use super::advice;
+use super::printing::warn_of;
 use super::{SweepOptions, parse_duration, say};
 use crate::cluster::slurm::{self, MemoryNeed, Partitions, SbatchOption, Script, UserOptions};
 use crate::command_error::{CommandError, Result};
@@ -187,9 +188,7 @@ impl Options {
         let unit_bytes = forecast.units.iter().map(|unit| unit.memory).collect();
         let ranks = self.ranks_per_node.unwrap_or(1).into();
         let need = MemoryNeed::new(unit_bytes, ranks, self.cpus_per_rank().map(u64::from));
-        partitions
-            .warning_of_extra_cpus(&need)
-            .inspect(|warning| warn!("{warning}"));
+        warn_of(partitions.warning_of_extra_cpus(&need));
         partitions.memory_directive(&need)
     }
 
@@ -217,11 +216,8 @@ impl Options {
             info!("{line}");
         }
         if let Some(machine) = machine {
-            preview
-                .check_memory(machine.memory_per_node)
-                .inspect_err(|refusal| warn!("{refusal}"))
-                .ok();
-            advice::idleness(&forecast, machine).inspect(|warning| warn!("{warning}"));
+            warn_of(preview.check_memory(machine.memory_per_node).err());
+            warn_of(advice::idleness(&forecast, machine));
         }
         let clock = machine.map_or(forecast.longest, |machine| forecast.clock(machine));
         if let Some(limit) = time_limit(user) {
@@ -320,10 +316,7 @@ pub fn submit(options: &Options) -> Result<u8> {
     let output = common.output();
     let preview = Preview::of(&request, rayon::current_num_threads(), &Stopping::default())?;
     if options.dry_run {
-        preview
-            .check_disk(&output)
-            .inspect_err(|refusal| warn!("{refusal}"))
-            .ok();
+        warn_of(preview.check_disk(&output).err());
     } else if !preview.has_work(&request)? {
         let output = output.display();
         say(format!(

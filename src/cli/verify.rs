@@ -26,16 +26,10 @@ pub fn verify(full: bool) -> Result<()> {
         .ok();
     let checks = verify::checks(full)
         .map_err(|error| CommandError::Failed(format!("a check could not be run: {error}")))?;
-    let mut rows = vec![TITLES.map(String::from).to_vec()];
-    rows.extend(checks.iter().map(Check::cells));
-    say(readable::table(&rows, ""))?;
+    let rows = checks.iter().map(Check::cells);
+    say(readable::titled_table(&TITLES, rows))?;
 
-    let count = |verdict| {
-        checks
-            .iter()
-            .filter(|check| check.verdict() == verdict)
-            .count()
-    };
+    let count = |verdict| checks.iter().filter(|it| it.verdict() == verdict).count();
     say(format!(
         "\n{} agree; {} more match the reference and are known differences from the paper \
          (see docs/paper.md).",

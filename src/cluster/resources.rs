@@ -7,6 +7,7 @@ use rustix::process::{Pid, Resource, getrlimit};
 use serde::{Deserialize, Serialize};
 
 use super::launcher::{mpirun_process, number};
+use crate::numeric::least;
 use crate::numeric::simd::instruction_set;
 use crate::readable::count;
 
@@ -104,16 +105,13 @@ fn allowed_cpus(_: Option<Pid>) -> Option<Vec<usize>> {
 /// The least of what the host has free and what Slurm, `ulimit -v` and control groups allow.
 fn free_memory() -> f64 {
     let address_space = getrlimit(Resource::As).current.map(|bytes| bytes as f64);
-    [
+    let limits = [
         host_memory(),
         installed_memory(),
         slurm_memory(),
         address_space,
-    ]
-    .into_iter()
-    .flatten()
-    .chain(control_group_limits())
-    .fold(f64::INFINITY, f64::min)
+    ];
+    least(limits.into_iter().flatten().chain(control_group_limits()))
 }
 
 fn read_or_empty(path: impl AsRef<Path>) -> String {
@@ -220,8 +218,7 @@ impl Allocation {
 
     /// The memory of the host that has least.
     pub fn memory(&self) -> f64 {
-        let memories = self.ranks.iter().map(|rank| rank.memory);
-        memories.fold(f64::INFINITY, f64::min)
+        least(self.ranks.iter().map(|rank| rank.memory))
     }
 
     pub fn description(&self) -> String {

@@ -5,13 +5,15 @@ use std::io;
 use std::ops::Range;
 use std::time::SystemTime;
 
+use itertools::Itertools;
+
 use super::migration;
 use crate::cluster::slurm::quoted;
 use crate::command_error::Result;
 use crate::findings::{CaseTable, Fits};
 use crate::schema::evolution::{STATUS, status};
 use crate::schema::{Kind, run};
-use crate::store::{Credits, FORMAT_VERSION, SavedRun, VERSION, Writer, hdf5_version};
+use crate::store::{FORMAT_VERSION, SavedRun, VERSION, Writer, hdf5_version};
 use crate::work::{Entries, Entry, Part, Plan, StudyPlan, case_group, case_index};
 
 /// While a case is written, rank 0 hands out no work. These bytes take about a tenth of a second.
@@ -128,27 +130,21 @@ impl Assembly<'_> {
     fn root_attributes(&self) -> Entries {
         let manifest = &self.run.manifest;
         let units = 0..self.plan.units.len();
-        let words = std::env::args_os().map(|word| quoted(&word.to_string_lossy()));
-        let command = words.collect::<Vec<_>>().join(" ");
-        let Credits {
-            mut versions,
-            instruction_sets,
-        } = migration::credits_of_run(self.run);
-        if !versions.iter().any(|version| version == VERSION) {
-            versions.push(VERSION.into());
-        }
+        let mut words = std::env::args_os().map(|word| quoted(&word.to_string_lossy()));
+        let credits = migration::credits_of_run(self.run);
+        let versions = credits.versions.iter().map(String::as_str);
         let mut entries = Entries::default();
         entries.attribute(run::FORMAT_VERSION, FORMAT_VERSION);
         if manifest.began_in_format < FORMAT_VERSION {
             entries.attribute(run::BEGAN_IN_FORMAT, manifest.began_in_format);
         }
         entries.attribute(run::VERSION, VERSION);
-        entries.attribute(run::VERSIONS, versions.join(" ").as_str());
-        entries.attribute(run::INSTRUCTION_SETS, instruction_sets.join(" ").as_str());
+        entries.attribute(run::VERSIONS, versions.chain([VERSION]).unique().join(" "));
+        entries.attribute(run::INSTRUCTION_SETS, credits.instruction_sets.join(" "));
         entries.attribute(run::SWEEP, manifest.source.text.as_str());
         entries.attribute(run::SETTINGS, manifest.settings.as_str());
-        entries.attribute(run::COMMAND, command.as_str());
-        entries.attribute(run::HDF5, hdf5_version().as_str());
+        entries.attribute(run::COMMAND, words.join(" "));
+        entries.attribute(run::HDF5, hdf5_version());
         entries.attribute(run::FAILED, self.failed(units.clone()));
         self.mark_unfinished(&mut entries, units);
         entries
@@ -162,7 +158,7 @@ impl Assembly<'_> {
         let failures = self.plan.failures(study, failure);
         if !failures.is_empty() {
             entries.attribute(run::FAILED, self.failed(study.units.clone()));
-            entries.attribute(run::FAILURES, failures.join("\n").as_str());
+            entries.attribute(run::FAILURES, failures.join("\n"));
         }
         self.mark_unfinished(&mut entries, study.units.clone());
         entries

@@ -31,7 +31,7 @@ fn write_so_far(
         may_go_on: &|| stopping.check(),
     };
     let mut root = Entries::default();
-    root.attribute(run::COLLECTED, timestamp(SystemTime::now()).as_str());
+    root.attribute(run::COLLECTED, timestamp(SystemTime::now()));
     assembly.write(writer, root)
 }
 

@@ -4,6 +4,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use crate::command_error::{CommandError, Result};
+use crate::numeric::sum_of_largest;
 use crate::readable;
 use crate::work::{Part, Plan, Unit};
 
@@ -52,13 +53,6 @@ pub struct Forecast {
     pub writing: f64,
 }
 
-/// The sum of the `count` largest.
-fn largest(values: impl Iterator<Item = f64>, count: usize) -> f64 {
-    let mut values: Vec<f64> = values.collect();
-    values.sort_by(|a, b| b.total_cmp(a));
-    values.iter().take(count).sum()
-}
-
 impl Forecast {
     /// Of these parts of a plan, of which only the units that are wanted have to run.
     pub fn of(plan: &Plan, parts: &[Part], is_wanted: impl Fn(usize) -> bool) -> Self {
@@ -70,7 +64,7 @@ impl Forecast {
         let result = output + CASE_BYTES_IN_A_RESULT * cases;
         Self {
             seconds: units.iter().map(|unit| unit.seconds).sum(),
-            longest: largest(units.iter().map(|unit| unit.seconds), 1),
+            longest: sum_of_largest(units.iter().map(|unit| unit.seconds), 1),
             units,
             result,
             journal: output + CASE_BYTES_IN_A_JOURNAL * cases,
@@ -87,7 +81,7 @@ impl Forecast {
             .iter()
             .filter(is_long)
             .map(|unit| unit.checkpoint);
-        self.journal + self.result.max(2.0 * largest(checkpoints, cores))
+        self.journal + self.result.max(2.0 * sum_of_largest(checkpoints, cores))
     }
 
     /// With more cores than these, most would wait.
@@ -104,7 +98,7 @@ impl Forecast {
 
     /// The bytes with which each of so many cores can run one of the largest units.
     pub fn memory(&self, cores: usize) -> f64 {
-        largest(self.units.iter().map(|unit| unit.memory), cores)
+        sum_of_largest(self.units.iter().map(|unit| unit.memory), cores)
     }
 
     /// The seconds that the memory alone would make the work take, if it were always full.

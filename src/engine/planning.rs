@@ -22,10 +22,8 @@ pub struct SweepChoice {
 
 impl SweepChoice {
     /// See `Sweep::load` for `earlier`.
-    pub fn open(&self, earlier: &Source) -> Result<Studies> {
-        Studies::open(Arc::new(Sweep::load(
-            &self.path, &self.sets, &self.only, earlier,
-        )?))
+    pub fn open(&self, earlier: &Source) -> Result<Arc<Studies>> {
+        Studies::open(Sweep::load(&self.path, &self.sets, &self.only, earlier)?)
     }
 }
 

@@ -57,14 +57,13 @@ impl Request {
         let earlier = match Unfinished::beside(&self.output) {
             Ok(Unfinished::Run(manifest, _)) if !self.overwrite && !self.extend => {
                 if migration::keeps_its_built_in_sweep(&manifest, &choice.path) {
-                    return Studies::open(Arc::new(Sweep::from_source(manifest.source)?))
-                        .map(Arc::new);
+                    return Studies::open(Sweep::from_source(manifest.source)?);
                 }
                 manifest.source
             }
             _ => Source::default(),
         };
-        stopping.abandonable(move || choice.open(&earlier).map(Arc::new))
+        stopping.abandonable(move || choice.open(&earlier))
     }
 }
 
@@ -192,14 +191,13 @@ pub fn prepare(
         }
     };
 
+    let unwritable = |error| CommandError::unwritable(output, error);
     let claim = Claim::take(output)?;
     let (opening, planned) = match preparation.opening(&claim, plan) {
         Ok(Some(found)) => found,
         // A run was killed between naming its result and tidying up.
         Ok(None) if destination.has_no_other_run() => {
-            claim
-                .remove()
-                .map_err(|error| CommandError::unwritable(output, error))?;
+            claim.remove().map_err(unwritable)?;
             return leave_alone(output);
         }
         refused_or_finished => {
@@ -207,15 +205,11 @@ pub fn prepare(
             return refused_or_finished.and_then(|_| leave_alone(output));
         }
     };
-    info!(
-        "computing {} with {}",
-        output.display(),
-        allocation.description()
-    );
+    let layout = allocation.description();
+    info!("computing {} with {layout}", output.display());
     let progressed = matches!(opening, Opening::Extend(_) | Opening::Upgrade(_));
-    let partial = open(claim, opening, &planned, stopping).map_err(|error| {
-        CommandError::of_io(error, |error| CommandError::unwritable(output, error))
-    })?;
+    let partial = open(claim, opening, &planned, stopping);
+    let partial = partial.map_err(|error| CommandError::of_io(error, unwritable))?;
     warn_of_damage(&partial);
     migration::warn_of_the_run(&partial.run.manifest);
     Ok(Some(Ready {

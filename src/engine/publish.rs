@@ -20,11 +20,11 @@ pub fn provenance(allocation: &Allocation, started: SystemTime) -> Entries {
     let mut entries = Entries::default();
     entries.attribute(run::RANKS, allocation.ranks.len());
     entries.attribute(run::THREADS, allocation.threads[0]);
-    entries.attribute(run::HOST, hosts.join(" ").as_str());
-    entries.attribute(run::STARTED, timestamp(started).as_str());
-    entries.attribute(run::FINISHED, timestamp(SystemTime::now()).as_str());
+    entries.attribute(run::HOST, hosts.join(" "));
+    entries.attribute(run::STARTED, timestamp(started));
+    entries.attribute(run::FINISHED, timestamp(SystemTime::now()));
     entries.attribute(run::INSTRUCTIONS, allocation.ranks[0].instructions.as_str());
-    entries.attribute(run::MPI, mpi_version().as_str());
+    entries.attribute(run::MPI, mpi_version());
     if let Ok(job) = std::env::var("SLURM_JOB_ID") {
         entries.attribute(run::SLURM_JOB_ID, job.as_str());
     }

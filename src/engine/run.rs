@@ -1,6 +1,5 @@
 //! One run of a sweep, on every rank: from joining the others to the result.
 
-use std::sync::Arc;
 use std::time::{Duration, Instant, SystemTime};
 
 use serde::{Deserialize, Serialize};
@@ -71,15 +70,10 @@ fn assist(world: &mut World, request: &Request, signals: &Signals) -> Result<()>
     let (_, Some(briefing)) = world.receive::<Option<Briefing>>() else {
         return Ok(());
     };
-    let sweep = Sweep::from_source(briefing.source)?;
-    let studies = Arc::new(Studies::open(Arc::new(sweep))?);
-    serve(
-        world,
-        (request.workload)(studies),
-        briefing.threads,
-        request.checkpoint_every,
-        signals,
-    )
+    let studies = Studies::open(Sweep::from_source(briefing.source)?)?;
+    let workload = (request.workload)(studies);
+    let every = request.checkpoint_every;
+    serve(world, workload, briefing.threads, every, signals)
 }
 
 /// Rank 0.

@@ -99,18 +99,12 @@ fn of_run(manifest: &Manifest, progress: &Progress, plan: &Plan, output: &Path) 
     let owner = owner(&folder);
     let is_running = |unit| owner.is_some() && progress.running.contains_key(&unit);
     let mut fractions = progress.checkpointed(&folder);
-    fractions.extend(
-        progress
-            .running
-            .iter()
-            .filter(|(unit, _)| is_running(**unit)),
-    );
+    if owner.is_some() {
+        fractions.extend(&progress.running);
+    }
     let failure = |unit| {
-        progress
-            .failures
-            .get(&unit)
-            .filter(|_| !is_running(unit))
-            .map(String::as_str)
+        let reason = progress.failures.get(&unit)?;
+        (!is_running(unit)).then_some(reason.as_str())
     };
     let mut studies = Vec::new();
     for study in &plan.studies {

@@ -2,7 +2,6 @@
 
 use std::fs::File;
 use std::path::Path;
-use std::sync::Arc;
 
 use super::migration;
 use crate::command_error::{CommandError, Result};
@@ -63,8 +62,7 @@ impl PlannedRun {
         if let Some(plan) = run.journal.plan() {
             return Ok(Self { run, plan });
         }
-        let sweep = Sweep::from_source(run.manifest.source.clone());
-        let studies = sweep.and_then(|sweep| Studies::open(Arc::new(sweep)));
+        let studies = Sweep::from_source(run.manifest.source.clone()).and_then(Studies::open);
         let planned = studies.and_then(|studies| Ok((studies.plan()?, studies)));
         let (plan, studies) = planned.map_err(|refusal| {
             let message = format!(
@@ -80,10 +78,8 @@ impl PlannedRun {
 
 pub fn saved_run(output: &Path, manifest: Manifest, journal: File) -> Result<SavedRun> {
     let journal = Journal::read(journal, migration::tag(&manifest)).map_err(|error| {
-        CommandError::at(
-            output.display(),
-            format!("its journal cannot be read: {error}"),
-        )
+        let message = format!("its journal cannot be read: {error}");
+        CommandError::at(output.display(), message)
     })?;
     Ok(SavedRun::new(partial_folder(output), manifest, journal))
 }
@@ -95,8 +91,6 @@ pub fn progress(output: &Path, manifest: &Manifest, journal: File) -> Result<(Pr
         return Ok(found);
     }
     let PlannedRun { run, plan } = PlannedRun::read(output, manifest.clone(), journal)?;
-    Ok((
-        Progress::of(&run.journal, &migration::running(&folder)),
-        plan,
-    ))
+    let running = migration::running(&folder);
+    Ok((Progress::of(&run.journal, &running), plan))
 }

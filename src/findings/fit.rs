@@ -1,5 +1,9 @@
 //! A power law through a few points, with its uncertainty.
 
+use itertools::Itertools;
+
+use crate::numeric::{Ranked, least};
+
 /// Student's t for a two-sided 95% interval, by degrees of freedom from 1. Standard tables give
 /// them. The last also serves for more, for which it is up to 12% too large.
 const STUDENT_95: [f64; 10] = [
@@ -73,14 +77,13 @@ impl Trend {
 
     /// The slope between each two neighbouring points, and how far their uncertainties could move it.
     fn slopes(&self) -> Vec<(f64, f64)> {
-        let mut points: Vec<_> = self.points.iter().zip(&self.uncertainties).collect();
-        points.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
-        let slope = |pair: &[(&(f64, f64), &f64)]| {
-            let [(from, from_share), (to, to_share)] = [pair[0], pair[1]];
+        let points = self.points.iter().zip(&self.uncertainties);
+        let pairs = points.rising_by(|((x, _), _)| *x).tuple_windows();
+        let slopes = pairs.map(|((from, from_share), (to, to_share))| {
             let run = (to.0 / from.0).ln();
             ((to.1 / from.1).ln() / run, (from_share + to_share) / run)
-        };
-        points.windows(2).map(slope).collect()
+        });
+        slopes.collect()
     }
 
     /// The least and the greatest of them.
@@ -93,14 +96,10 @@ impl Trend {
     /// one power law.
     pub fn disagreeing_slopes(&self) -> Option<[f64; 2]> {
         let slopes = self.slopes().into_iter();
-        let at_most = slopes
-            .clone()
-            .map(|(slope, play)| slope + play)
-            .fold(f64::INFINITY, f64::min);
+        let at_most = least(slopes.clone().map(|(slope, play)| slope + play));
         let mut at_least = slopes.map(|(slope, play)| slope - play);
-        at_least
-            .any(|slope| slope > at_most)
-            .then(|| self.slope_range())
+        let disagree = at_least.any(|slope| slope > at_most);
+        disagree.then(|| self.slope_range())
     }
 }
 

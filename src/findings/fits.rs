@@ -37,16 +37,11 @@ impl Fits {
             long_name: dataset.long_name.into(),
             data,
         };
-        let mut columns = vec![column(
-            FIT,
-            Data::Integers((0..rows.len() as i64).collect()),
-        )];
+        let numbers = Data::Integers((0..rows.len() as i64).collect());
+        let mut columns = vec![column(FIT, numbers)];
         let varying = table.with_followers(&[attribute::SUPPORT]);
-        for (key, _) in table
-            .swept
-            .iter()
-            .filter(|(key, _)| !varying.contains(&key.as_str()))
-        {
+        let keys = table.swept.iter().map(|(key, _)| key);
+        for key in keys.filter(|key| !varying.contains(&key.as_str())) {
             let values = table.study.column(key)?.data(0, 0..table.len)?;
             columns.push(FitColumn {
                 name: key.clone(),
@@ -57,23 +52,18 @@ impl Fits {
 
         let trends = || rows.iter().map(|row| &row.trend);
         let laws: Vec<Option<PowerLaw>> = trends().map(Trend::fit).collect();
-        let of_law = |part: fn(PowerLaw) -> f64| {
-            Data::Floats(laws.iter().map(|law| law.map_or(f64::NAN, part)).collect())
+        let of_law = |dataset, part: fn(PowerLaw) -> f64| {
+            let values = laws.iter().map(|law| law.map_or(f64::NAN, part));
+            column(dataset, values.into())
         };
-        let slopes = |end: usize| Data::Floats(trends().map(|it| it.slope_range()[end]).collect());
+        let slopes = |end: usize| trends().map(|it| it.slope_range()[end]).into();
         let disagree = trends().map(|trend| trend.disagreeing_slopes().is_some().into());
         columns.extend([
-            column(
-                LEVEL,
-                Data::Floats(rows.iter().map(|row| row.level).collect()),
-            ),
-            column(EXPONENT, of_law(|law| law.exponent)),
-            column(EXPONENT_UNCERTAINTY, of_law(|law| law.uncertainty)),
-            column(PREFACTOR, of_law(|law| law.intercept.exp())),
-            column(
-                PREFACTOR_UNCERTAINTY,
-                of_law(|law| law.intercept_uncertainty),
-            ),
+            column(LEVEL, rows.iter().map(|row| row.level).into()),
+            of_law(EXPONENT, |law| law.exponent),
+            of_law(EXPONENT_UNCERTAINTY, |law| law.uncertainty),
+            of_law(PREFACTOR, |law| law.intercept.exp()),
+            of_law(PREFACTOR_UNCERTAINTY, |law| law.intercept_uncertainty),
             column(LEAST_SLOPE, slopes(0)),
             column(GREATEST_SLOPE, slopes(1)),
             column(SLOPES_DISAGREE, Data::Flags(disagree.collect())),
@@ -95,11 +85,7 @@ impl Fits {
             entries.column(&column.name, &column.long_name, FIT.name, column.data);
         }
         let most = self.members[0].1.iter().map(Vec::len).fold(1, usize::max);
-        MEMBER.write(
-            &mut entries,
-            MEMBER,
-            Data::Integers((0..most as i64).collect()),
-        );
+        MEMBER.write_numbers(&mut entries, most);
         for (dataset, rows) in self.members {
             dataset.define(&mut entries, &[FIT, MEMBER]);
             for (row, values) in rows.into_iter().enumerate().filter(|row| !row.1.is_empty()) {

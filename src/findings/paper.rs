@@ -112,23 +112,14 @@ const NUMBERS: [PrintedNumber; 10] = [
 ];
 
 fn largest_gap(case: &Group) -> Option<f64> {
-    let series = case
-        .floats(T.name)
-        .ok()?
-        .into_iter()
-        .zip(case.floats(GAP.name).ok()?);
-    Some(max_abs(
-        series.filter(|&(t, _)| t >= 0.01).map(|(_, gap)| gap),
-    ))
+    let [t, gaps] = [T, GAP].map(|series| case.floats(series.name).ok());
+    let early = t?.into_iter().zip(gaps?).filter(|&(t, _)| t >= 0.01);
+    Some(max_abs(early.map(|(_, gap)| gap)))
 }
 
 fn slope_at_the_origin(profile: &Group) -> Option<f64> {
-    let origin = profile
-        .floats(X.name)
-        .ok()?
-        .iter()
-        .position(|&x| x == 0.0)?;
-    Some(profile.floats(DU.name).ok()?[origin])
+    let [x, du] = [X, DU].map(|column| profile.floats(column.name).ok());
+    Some(du?[x?.iter().position(|&x| x == 0.0)?])
 }
 
 /// The first maximum of `sign` · θ, by a parabola through three samples.

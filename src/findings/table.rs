@@ -1,6 +1,6 @@
 //! A study's table of cases, as read from a result.
 
-use std::collections::{BTreeMap, HashSet};
+use itertools::Itertools;
 
 use crate::command_error::Result;
 use crate::readable;
@@ -70,30 +70,22 @@ impl CaseTable {
     }
 
     pub fn finished_cases(&self) -> Vec<usize> {
-        (0..self.len)
-            .filter(|&index| self.finished[index])
-            .collect()
+        self.finished.iter().positions(|&is| is).collect()
     }
 
     /// Each warning of the first `most` chosen cases that have any, with the cases that share it.
     pub fn warnings(&self, most: usize) -> Result<Vec<(String, Vec<usize>)>> {
         let counts = self.study.floats(WARNINGS.name)?;
-        let mut warnings: Vec<(String, Vec<usize>)> = Vec::new();
-        for &index in self
-            .chosen
-            .iter()
-            .filter(|&&index| counts[index] > 0.0)
-            .take(most)
-        {
-            let text = self.case(index)?.text(attribute::WARNING);
-            for line in text.unwrap_or_default().lines() {
-                match warnings.iter_mut().find(|(known, _)| known == line) {
-                    Some((_, cases)) => cases.push(index),
-                    None => warnings.push((line.into(), vec![index])),
-                }
-            }
+        let warned = self.chosen.iter().filter(|&&index| counts[index] > 0.0);
+        let mut lines = Vec::new();
+        for &index in warned.take(most) {
+            let text = self
+                .case(index)?
+                .text(attribute::WARNING)
+                .unwrap_or_default();
+            lines.extend(text.lines().map(|line| (line.to_owned(), index)));
         }
-        Ok(warnings)
+        Ok(Vec::from_iter(readable::grouped(lines)))
     }
 
     pub fn case(&self, index: usize) -> Result<Group> {
@@ -106,12 +98,9 @@ impl CaseTable {
 
     /// As in "support = 400, dt = 1e-4", without the keys `except`.
     pub fn label(&self, index: usize, except: &[&str]) -> String {
-        let others = self
-            .swept
-            .iter()
-            .filter(|(name, _)| !except.contains(&name.as_str()));
-        let settings = others.map(|(name, values)| format!("{name} = {}", values[index]));
-        settings.collect::<Vec<_>>().join(", ")
+        let is_named = |(name, _): &&(String, _)| !except.contains(&name.as_str());
+        let setting = |(name, values): &(_, Vec<_>)| format!("{name} = {}", values[index]);
+        self.swept.iter().filter(is_named).map(setting).join(", ")
     }
 
     /// These keys, and those that merely follow one of them.
@@ -134,19 +123,11 @@ impl CaseTable {
             return Vec::new();
         }
         let varying = self.with_followers(keys);
-        let mut sets: BTreeMap<String, Vec<usize>> = BTreeMap::new();
+        let cases = self.finished_cases().into_iter();
         // A case that repeats another is no further evidence.
-        let mut seen = HashSet::new();
-        for index in self.finished_cases() {
-            if seen.insert(self.label(index, &varying[keys.len()..])) {
-                sets.entry(self.label(index, &varying))
-                    .or_default()
-                    .push(index);
-            }
-        }
-        let mut sets: Vec<_> = sets.into_iter().collect();
-        sets.sort_by_key(|(_, cases)| cases[0]);
-        sets
+        let cases = cases.unique_by(|&index| self.label(index, &varying[keys.len()..]));
+        let labelled = cases.map(|index| (self.label(index, &varying), index));
+        Vec::from_iter(readable::grouped(labelled))
     }
 }
 

@@ -4,6 +4,8 @@ use std::f64::consts::PI;
 
 use num_complex::Complex64;
 
+use super::plane::chord_distance;
+
 /// An arc's capsule is widened by this share of its length, against the errors of z. Chosen.
 const CAPSULE_MARGIN: f64 = 1e-3;
 
@@ -121,32 +123,6 @@ impl<At: Fn(f64) -> CurvePoint> Search<At> {
                 .any(|half| self.between(first, half))
         }
     }
-}
-
-/// The distance from a point to a chord.
-pub fn distance_to_chord(point: Complex64, [a, b]: [Complex64; 2]) -> f64 {
-    let along = ((point - a) * (b - a).conj()).re / (b - a).norm_sqr().max(f64::MIN_POSITIVE);
-    (point - a - along.clamp(0.0, 1.0) * (b - a))
-        .norm_sqr()
-        .sqrt()
-}
-
-/// The least distance between two chords.
-pub fn chord_distance(p: [Complex64; 2], q: [Complex64; 2]) -> f64 {
-    let straddles = |[a, b]: [Complex64; 2], ends: [Complex64; 2]| {
-        let [left, right] = ends.map(|end| ((end - a) * (b - a).conj()).im);
-        left * right < 0.0
-    };
-    // Chords on one line can straddle each other by rounding, so they must also be in reach.
-    let in_reach = (p[0] + p[1] - q[0] - q[1]).norm_sqr().sqrt()
-        <= (p[1] - p[0]).norm_sqr().sqrt() + (q[1] - q[0]).norm_sqr().sqrt();
-    if in_reach && straddles(p, q) && straddles(q, p) {
-        return 0.0;
-    }
-    let ends = [(p[0], q), (p[1], q), (q[0], p), (q[1], p)];
-    ends.into_iter()
-        .map(|(end, chord)| distance_to_chord(end, chord))
-        .fold(f64::INFINITY, f64::min)
 }
 
 #[cfg(test)]

@@ -1,13 +1,13 @@
 //! Small dense linear systems.
 
+use super::Ranked;
+
 /// Solves `matrix · x = right` by Gauss–Jordan elimination with row pivoting. A singular matrix
 /// gives NaN or ∞.
 pub fn solve<const N: usize>(mut matrix: [[f64; N]; N], mut right: [f64; N]) -> [f64; N] {
     for column in 0..N {
         let size = |row: &usize| matrix[*row][column].abs();
-        let pivot = (column..N)
-            .max_by(|a, b| size(a).total_cmp(&size(b)))
-            .unwrap_or(column);
+        let pivot = (column..N).greatest_by(size).unwrap_or(column);
         matrix.swap(column, pivot);
         right.swap(column, pivot);
         let pivot_row = matrix[column];

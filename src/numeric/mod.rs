@@ -4,6 +4,8 @@ pub mod chebyshev;
 pub mod complex_pack;
 pub mod crossing;
 pub mod linear;
+mod order;
+pub mod plane;
 pub mod quadrature;
 #[cfg(test)]
 pub mod random;
@@ -11,6 +13,8 @@ pub mod raw_bytes;
 pub mod roots;
 pub mod simd;
 pub mod spline;
+
+pub use order::{Ranked, extremes, least, max_abs, relative_drift, stretched, sum_of_largest};
 
 /// Why a computation was declined or could not be finished.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -27,15 +31,4 @@ impl Error {
             message: message.into(),
         }
     }
-}
-
-/// The largest magnitude, or NaN if any value is NaN.
-pub fn max_abs(values: impl IntoIterator<Item = f64>) -> f64 {
-    values.into_iter().fold(0.0, |most, v| {
-        if v.is_nan() || v.abs() > most {
-            v.abs()
-        } else {
-            most
-        }
-    })
 }

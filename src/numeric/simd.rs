@@ -143,19 +143,12 @@ pub fn dispatch<Work: pulp::WithSimd>(work: Work) -> Work::Output {
 }
 
 /// The name of the instruction set that `dispatch` uses.
-pub fn instruction_set() -> &'static str {
-    struct NameProbe;
-    impl pulp::WithSimd for NameProbe {
-        type Output = &'static str;
-
-        fn with_simd<S: Simd>(self, _: S) -> &'static str {
-            match S::F64_LANES {
-                8 => "AVX-512",
-                4 => "AVX2",
-                2 if cfg!(target_arch = "aarch64") => "NEON",
-                _ => "portable",
-            }
-        }
+#[pulp::with_simd(instruction_set = pulp::Arch::new())]
+pub fn instruction_set_of<S: Simd>(_: S) -> &'static str {
+    match S::F64_LANES {
+        8 => "AVX-512",
+        4 => "AVX2",
+        2 if cfg!(target_arch = "aarch64") => "NEON",
+        _ => "portable",
     }
-    dispatch(NameProbe)
 }

@@ -2,7 +2,7 @@
 
 use super::taylor_solver::TaylorSolver;
 use crate::numeric::chebyshev::{Chebyshev, DEGREE};
-use crate::numeric::roots;
+use crate::numeric::{least, roots};
 use std::sync::{Arc, OnceLock};
 
 /// The width of a panel in a. Chosen: the spiral takes about 8 in a to turn once, so a polynomial
@@ -85,10 +85,7 @@ impl Panel {
             u0: pairs[0][0],
         });
 
-        let least_hamiltonian = pairs
-            .iter()
-            .map(|[u, du]| du * du + u.powi(4) - 2.0 * solver.mu * u)
-            .fold(f64::INFINITY, f64::min);
+        let hamiltonian = |[u, du]: &[f64; 2]| du * du + u.powi(4) - 2.0 * solver.mu * u;
         Self {
             left,
             u0,
@@ -96,7 +93,7 @@ impl Panel {
             tangent,
             arc: speed.antiderivative(),
             knots,
-            least_hamiltonian,
+            least_hamiltonian: least(pairs.iter().map(hamiltonian)),
         }
     }
 

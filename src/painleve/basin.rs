@@ -2,14 +2,14 @@
 //!
 //! H falls, and H ≥ 0 wherever u = 0. So once H < 0 the sign of u is final.
 
-use pulp::{Simd, WithSimd};
+use pulp::{Arch, Simd};
 
 use super::method::Method;
 use super::right_tail::AlgebraicTail;
 use super::rk4::Rk4;
 use super::state::State;
 use super::taylor;
-use crate::numeric::simd::{MAX_LANES, Pack, dispatch};
+use crate::numeric::simd::{MAX_LANES, Pack};
 
 /// The x at which the search gives up. Chosen beyond what the largest pair that `Family::signs`
 /// accepts needs, which is tested.
@@ -33,63 +33,50 @@ pub fn noise([u, du]: [f64; 2], method: Method) -> f64 {
 pub type Noise<'a> = &'a dyn Fn([f64; 2]) -> f64;
 
 /// +1 or −1 for each pair; 0 for one within about its `noise` of the admissible curve.
-pub fn signs(pairs: &[[f64; 2]], mu: f64, method: Method, noise: Noise) -> Vec<i8> {
-    dispatch(Signs {
-        pairs,
-        mu,
-        method,
-        noise,
-    })
-}
-
-struct Signs<'a> {
-    pairs: &'a [[f64; 2]],
+#[pulp::with_simd(signs = Arch::new())]
+#[inline(always)]
+pub fn signs_with<S: Simd>(
+    simd: S,
+    pairs: &[[f64; 2]],
     mu: f64,
     method: Method,
-    noise: Noise<'a>,
-}
-
-impl WithSimd for Signs<'_> {
-    type Output = Vec<i8>;
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Vec<i8> {
-        let tail = AlgebraicTail::new(self.mu);
-        let dx = self.method.dx();
-        let mut signs = Vec::with_capacity(self.pairs.len());
-        for pairs in self.pairs.chunks(Pack::<S>::LANES) {
-            let mut detectors: [SignDetector; MAX_LANES] = std::array::from_fn(|lane| {
-                let pair = pairs[lane.min(pairs.len() - 1)];
-                SignDetector::new(pair, self.mu, self.noise)
-            });
-            let detectors = &mut detectors[..Pack::<S>::LANES];
-            // Taylor steps also keep their u and u′ here.
-            let mut lanes = Rk4::new(simd, pairs, self.mu, dx.unwrap_or(0.0));
-            let mut x = 0.0;
-            while x < FARTHEST && detectors.iter().any(|detector| detector.sign.is_none()) {
-                if dx.is_some() {
-                    lanes.stride::<false>();
-                    x = lanes.x();
-                } else {
-                    let terms = taylor::series(x, self.mu, lanes.u, lanes.du);
-                    let h = taylor::step(x, &terms, taylor::NEGLIGIBLE);
-                    (lanes.u, lanes.du) = taylor::value_and_slope(&terms, h);
-                    x += h;
-                }
-                let tail = (x > AlgebraicTail::LEAST_X).then(|| tail.at(x));
-                for (lane, detector) in detectors.iter_mut().enumerate() {
-                    let state = State {
-                        x,
-                        ..lanes.state(lane)
-                    };
-                    detector.observe(state, tail, self.mu);
-                }
+    noise: Noise<'_>,
+) -> Vec<i8> {
+    let tail = AlgebraicTail::new(mu);
+    let dx = method.dx();
+    let mut signs = Vec::with_capacity(pairs.len());
+    for pairs in pairs.chunks(Pack::<S>::LANES) {
+        let mut detectors: [SignDetector; MAX_LANES] = std::array::from_fn(|lane| {
+            let pair = pairs[lane.min(pairs.len() - 1)];
+            SignDetector::new(pair, mu, noise)
+        });
+        let detectors = &mut detectors[..Pack::<S>::LANES];
+        // Taylor steps also keep their u and u′ here.
+        let mut lanes = Rk4::new(simd, pairs, mu, dx.unwrap_or(0.0));
+        let mut x = 0.0;
+        while x < FARTHEST && detectors.iter().any(|detector| detector.sign.is_none()) {
+            if dx.is_some() {
+                lanes.stride::<false>();
+                x = lanes.x();
+            } else {
+                let terms = taylor::series(x, mu, lanes.u, lanes.du);
+                let h = taylor::step(x, &terms, taylor::NEGLIGIBLE);
+                (lanes.u, lanes.du) = taylor::value_and_slope(&terms, h);
+                x += h;
             }
-            let in_use = &detectors[..pairs.len()];
-            signs.extend(in_use.iter().map(|detector| detector.sign.unwrap_or(0)));
+            let tail = (x > AlgebraicTail::LEAST_X).then(|| tail.at(x));
+            for (lane, detector) in detectors.iter_mut().enumerate() {
+                let state = State {
+                    x,
+                    ..lanes.state(lane)
+                };
+                detector.observe(state, tail, mu);
+            }
         }
-        signs
+        let in_use = &detectors[..pairs.len()];
+        signs.extend(in_use.iter().map(|detector| detector.sign.unwrap_or(0)));
     }
+    signs
 }
 
 /// Follows one solution until its sign is known, or is known to be undecidable.

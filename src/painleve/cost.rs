@@ -10,6 +10,7 @@ use super::paper::LEFT_END;
 use super::right_tail::AlgebraicTail;
 use super::rk4::STRIDE;
 use crate::numeric::chebyshev::DEGREE;
+use crate::numeric::extremes;
 use crate::numeric::simd::MAX_LANES;
 
 /// One Taylor step of a whole vector of solutions, on a fixed schedule.
@@ -92,12 +93,13 @@ impl Solutions {
     pub fn like(mu: f64, count: usize, samples: impl IntoIterator<Item = f64>) -> Self {
         let samples: Vec<f64> = samples.into_iter().collect();
         let sizes: f64 = samples.iter().map(|a| a.abs()).sum();
+        let [least, most] = extremes(samples.iter().copied());
         Self {
             mu,
             count: count as f64,
             size: sizes / samples.len() as f64,
-            least: samples.iter().copied().fold(f64::INFINITY, f64::min),
-            most: samples.iter().copied().fold(f64::NEG_INFINITY, f64::max),
+            least,
+            most,
         }
     }
 

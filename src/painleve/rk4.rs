@@ -1,10 +1,10 @@
 //! The classical Runge–Kutta method from x = 0, several solutions to a vector.
 
-use pulp::{Simd, WithSimd};
+use pulp::{Arch, Simd};
 
 use super::state::State;
 use super::taylor::Expansion;
-use crate::numeric::simd::{Pack, dispatch};
+use crate::numeric::simd::Pack;
 
 /// The distance between the states that are looked at or kept. Chosen so that a Taylor series
 /// about the nearest of them holds to rounding.
@@ -135,41 +135,22 @@ impl Track {
 }
 
 /// Follows each pair from x = 0 to just past `end`, with steps of length `dx`.
-pub fn tracks(pairs: &[[f64; 2]], mu: f64, dx: f64, end: f64) -> Vec<Track> {
-    dispatch(Tracks {
-        pairs,
-        mu,
-        h: dx.copysign(end),
-        end,
-    })
-}
-
-struct Tracks<'a> {
-    pairs: &'a [[f64; 2]],
-    mu: f64,
-    h: f64,
-    end: f64,
-}
-
-impl WithSimd for Tracks<'_> {
-    type Output = Vec<Track>;
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Vec<Track> {
-        let lanes = Pack::<S>::LANES;
-        let start = |&pair| Track::starting_at(pair, self.mu);
-        let mut tracks: Vec<Track> = self.pairs.iter().map(start).collect();
-        for (pairs, tracks) in self.pairs.chunks(lanes).zip(tracks.chunks_mut(lanes)) {
-            let mut rk4 = Rk4::new(simd, pairs, self.mu, self.h);
-            while rk4.x().abs() <= self.end.abs() {
-                rk4.stride::<true>();
-                for (lane, track) in tracks.iter_mut().enumerate() {
-                    track.states.push(rk4.state(lane));
-                }
+#[pulp::with_simd(tracks = Arch::new())]
+#[inline(always)]
+pub fn tracks_with<S: Simd>(simd: S, pairs: &[[f64; 2]], mu: f64, dx: f64, end: f64) -> Vec<Track> {
+    let lanes = Pack::<S>::LANES;
+    let start = |&pair| Track::starting_at(pair, mu);
+    let mut tracks: Vec<Track> = pairs.iter().map(start).collect();
+    for (pairs, tracks) in pairs.chunks(lanes).zip(tracks.chunks_mut(lanes)) {
+        let mut rk4 = Rk4::new(simd, pairs, mu, dx.copysign(end));
+        while rk4.x().abs() <= end.abs() {
+            rk4.stride::<true>();
+            for (lane, track) in tracks.iter_mut().enumerate() {
+                track.states.push(rk4.state(lane));
             }
         }
-        tracks
     }
+    tracks
 }
 
 /// The solution through any pair, admissible or not, at each of `points`; γ(0) = 0.

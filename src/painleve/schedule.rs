@@ -4,12 +4,12 @@
 
 use std::sync::OnceLock;
 
-use pulp::{Simd, WithSimd};
+use pulp::{Arch, Simd};
 
 use super::left_tail::left_amplitude_squared;
 use super::right_tail::Airy;
 use super::taylor::{self, ORDER};
-use crate::numeric::simd::{Pack, dispatch};
+use crate::numeric::simd::Pack;
 use crate::numeric::{quadrature, roots};
 
 /// Derived: κ overflows a double at asinh κ = 710, and 2/κ, the gap to π, underflows at 709.
@@ -79,11 +79,7 @@ impl Schedule {
     fn new(lowest: f64) -> Self {
         let window = AveragingWindow::new(lowest);
         let start = Airy::start(lowest + 1.0);
-        let (right, left) = dispatch(BandSamples {
-            lowest,
-            start,
-            end: window.end(),
-        });
+        let (right, left) = pilot_steps(lowest, start, window.end());
         Self {
             start,
             right: right.into_iter().map(|h| h as f32).collect(),
@@ -92,56 +88,46 @@ impl Schedule {
     }
 }
 
-/// Solutions spread over the band, which find the steps that suit them all.
-struct BandSamples {
-    lowest: f64,
-    start: Airy,
-    end: f64,
-}
-
-impl WithSimd for BandSamples {
-    /// The lengths of the steps right of x = 0, and of those left of it.
-    type Output = (Vec<f64>, Vec<f64>);
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
-        let pilot = |index| {
-            let asinh_kappa = self.lowest + index as f64 / (PILOTS - 1) as f64;
-            self.start.times(asinh_kappa.max(LEAST_PILOT).sinh())
-        };
-        let states: Vec<_> = (0..PILOTS).map(pilot).collect();
-        // Each pack's series. Between steps, only its first two terms, u and u′, are current.
-        let mut packs = Vec::new();
-        for states in states.chunks(Pack::<S>::LANES) {
-            let mut terms = [Pack::<S>::gather(simd, states, |state| state.u); ORDER + 1];
-            terms[1] = Pack::gather(simd, states, |state| state.du);
-            packs.push(terms);
-        }
-        // An error in amplitude becomes one in phase, and a larger κ has more turns to show it.
-        let turns_factor = 1.0 + (self.lowest / LAST_TERM_HALVES_AT).powi(2);
-        let allowed = (LAST_TERM / turns_factor).max(LEAST_LAST_TERM);
-        let mut right = Vec::new();
-        let mut left = Vec::new();
-        let mut x = self.start.x();
-        while x > self.end {
-            // One step lands on x = 0.
-            let mut h = if x > 0.0 { x } else { f64::INFINITY };
-            for terms in &mut packs {
-                *terms = taylor::series(x, 0.0, terms[0], terms[1]);
-                h = h.min(taylor::step(x, terms, allowed));
-            }
-            for terms in &mut packs {
-                (terms[0], terms[1]) = taylor::value_and_slope(terms, -h);
-            }
-            if x > 0.0 {
-                right.push(h);
-            } else {
-                left.push(h);
-            }
-            x -= h;
-        }
-        (right, left)
+/// The lengths of the steps that suit solutions spread over a band: right of x = 0, and left of it.
+#[pulp::with_simd(pilot_steps = Arch::new())]
+#[inline(always)]
+fn pilot_steps_with<S: Simd>(simd: S, lowest: f64, start: Airy, end: f64) -> (Vec<f64>, Vec<f64>) {
+    let pilot = |index| {
+        let asinh_kappa = lowest + index as f64 / (PILOTS - 1) as f64;
+        start.times(asinh_kappa.max(LEAST_PILOT).sinh())
+    };
+    let states: Vec<_> = (0..PILOTS).map(pilot).collect();
+    // Each pack's series. Between steps, only its first two terms, u and u′, are current.
+    let mut packs = Vec::new();
+    for states in states.chunks(Pack::<S>::LANES) {
+        let mut terms = [Pack::<S>::gather(simd, states, |state| state.u); ORDER + 1];
+        terms[1] = Pack::gather(simd, states, |state| state.du);
+        packs.push(terms);
     }
+    // An error in amplitude becomes one in phase, and a larger κ has more turns to show it.
+    let turns_factor = 1.0 + (lowest / LAST_TERM_HALVES_AT).powi(2);
+    let allowed = (LAST_TERM / turns_factor).max(LEAST_LAST_TERM);
+    let mut right = Vec::new();
+    let mut left = Vec::new();
+    let mut x = start.x();
+    while x > end {
+        // One step lands on x = 0.
+        let mut h = if x > 0.0 { x } else { f64::INFINITY };
+        for terms in &mut packs {
+            *terms = taylor::series(x, 0.0, terms[0], terms[1]);
+            h = h.min(taylor::step(x, terms, allowed));
+        }
+        for terms in &mut packs {
+            (terms[0], terms[1]) = taylor::value_and_slope(terms, -h);
+        }
+        if x > 0.0 {
+            right.push(h);
+        } else {
+            left.push(h);
+        }
+        x -= h;
+    }
+    (right, left)
 }
 
 /// For x < 0, γ oscillates about its limit without drift, so a smooth average finds that limit.

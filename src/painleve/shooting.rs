@@ -1,10 +1,10 @@
 //! Leftward shooting from the Airy tail for μ = 0, several solutions to a vector.
 
-use pulp::{Simd, WithSimd};
+use pulp::{Arch, Simd};
 
 use super::schedule::Schedule;
 use super::taylor::{self, ORDER};
-use crate::numeric::simd::{Pack, dispatch};
+use crate::numeric::simd::Pack;
 
 /// Beyond this many steps to x = 0, a solution is held to its `HamiltonianLevel`. Chosen: shorter
 /// ways keep the promised accuracy without that cost, which is tested.
@@ -19,41 +19,29 @@ pub struct Shot {
     pub integral_k: f64,
 }
 
-pub fn shoot(asinh_kappa: &[f64]) -> Vec<Shot> {
-    dispatch(Shots { asinh_kappa })
-}
-
-pub struct Shots<'a> {
-    pub asinh_kappa: &'a [f64],
-}
-
-impl WithSimd for Shots<'_> {
-    type Output = Vec<Shot>;
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Vec<Shot> {
-        let Self { asinh_kappa } = self;
-        let band = |&index: &usize| Schedule::band(asinh_kappa[index]);
-        let mut order: Vec<usize> = (0..asinh_kappa.len()).collect();
-        order.sort_by_key(band);
-        let mut shots = vec![Shot::default(); order.len()];
-        for same_band in order.chunk_by(|a, b| band(a) == band(b)) {
-            let schedule = Schedule::of_band(band(&same_band[0]));
-            for indices in same_band.chunks(Pack::<S>::LANES) {
-                let kappa = Pack::<S>::gather(simd, indices, |&index| asinh_kappa[index].sinh());
-                let [u0, du0, limit] = follow(schedule, kappa);
-                for (lane, &index) in indices.iter().enumerate() {
-                    shots[index] = Shot {
-                        u0: u0.lanes()[lane],
-                        du0: du0.lanes()[lane],
-                        // Subtracting from zero gives κ = 0 the angle 0, and not −0.
-                        integral_k: 0.0 - 2.0 * limit.lanes()[lane],
-                    };
-                }
+#[pulp::with_simd(shoot = Arch::new())]
+#[inline(always)]
+pub fn shoot_with<S: Simd>(simd: S, asinh_kappa: &[f64]) -> Vec<Shot> {
+    let band = |&index: &usize| Schedule::band(asinh_kappa[index]);
+    let mut order: Vec<usize> = (0..asinh_kappa.len()).collect();
+    order.sort_by_key(band);
+    let mut shots = vec![Shot::default(); order.len()];
+    for same_band in order.chunk_by(|a, b| band(a) == band(b)) {
+        let schedule = Schedule::of_band(band(&same_band[0]));
+        for indices in same_band.chunks(Pack::<S>::LANES) {
+            let kappa = Pack::<S>::gather(simd, indices, |&index| asinh_kappa[index].sinh());
+            let [u0, du0, limit] = follow(schedule, kappa);
+            for (lane, &index) in indices.iter().enumerate() {
+                shots[index] = Shot {
+                    u0: u0.lanes()[lane],
+                    du0: du0.lanes()[lane],
+                    // Subtracting from zero gives κ = 0 the angle 0, and not −0.
+                    integral_k: 0.0 - 2.0 * limit.lanes()[lane],
+                };
             }
         }
-        shots
     }
+    shots
 }
 
 /// u(0), u′(0) and γ(−∞).

@@ -6,7 +6,7 @@ use super::right_tail::{Airy, AlgebraicTail};
 use super::state::State;
 use super::taylor::{Expansion, LONGEST_STEP};
 use crate::numeric::crossing::{CurvePoint, meets_itself};
-use crate::numeric::{max_abs, roots};
+use crate::numeric::{Ranked, max_abs, roots};
 
 /// The test for self-intersection covers at least |x| ≤ this. Chosen: the two arms of the curve
 /// come closest in its core, and first touch at x = −1.4 and 3.3.
@@ -95,11 +95,9 @@ impl Solution {
 
     /// The states at points in any order.
     pub fn sample(&self, points: &[f64]) -> Vec<State> {
-        let mut falling: Vec<usize> = (0..points.len()).collect();
-        falling.sort_by(|&a, &b| points[b].total_cmp(&points[a]));
         let mut states = vec![State::default(); points.len()];
         let mut at = self.walk_left();
-        for index in falling {
+        for index in (0..points.len()).rising_by(|&index| -points[index]) {
             states[index] = at(points[index]);
         }
         states

@@ -1,9 +1,6 @@
 use std::f64::consts::PI;
 
-use pulp::WithSimd;
-
-use super::shooting::Shots;
-
+use super::shooting::shoot_with;
 use super::*;
 use crate::numeric::{max_abs, roots};
 
@@ -61,8 +58,8 @@ fn the_curve_matches_twenty_digit_values() {
 
             // The portable kernel, and a wide one without vector instructions.
             let asinh_kappa = &[a];
-            let portable = Shots { asinh_kappa }.with_simd(pulp::Scalar::new());
-            let wide = Shots { asinh_kappa }.with_simd(pulp::Scalar512b);
+            let portable = shoot_with(pulp::Scalar::new(), asinh_kappa);
+            let wide = shoot_with(pulp::Scalar512b, asinh_kappa);
             for shot in [portable[0], wide[0]] {
                 assert!((shot.u0 - u0).hypot(shot.du0 - du0) < allowed, "{shot:?}");
                 assert!((shot.integral_k - integral_k).abs() < bound(a), "{shot:?}");

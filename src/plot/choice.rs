@@ -1,6 +1,8 @@
 //! Which studies and cases `--only` and `--where` choose.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
 
 use super::charts::cases::MOST_LINES;
 use super::charts::sampling::spread;
@@ -47,12 +49,7 @@ impl Condition {
     fn apply(&self, studies: &mut Vec<Chosen>) -> Result<()> {
         let refuse = |message| Err(CommandError::at(format!("--where {}", self.key), message));
         let columns: Vec<_> = studies.iter().map(|chosen| self.column(chosen)).collect();
-        let mut stored: Vec<&str> = columns
-            .iter()
-            .flatten()
-            .flatten()
-            .map(String::as_str)
-            .collect();
+        let stored = columns.iter().flatten().flatten().unique().collect_vec();
         if stored.is_empty() {
             let tables = studies.iter().filter_map(|chosen| chosen.table.as_ref());
             let keys = tables
@@ -63,29 +60,19 @@ impl Condition {
         }
         let is_stored = |given: &&String| stored.iter().any(|stored| is_the_same(stored, given));
         if let Some(absent) = self.values.iter().find(|given| !is_stored(given)) {
-            let mut seen = HashSet::new();
-            stored.retain(|value| seen.insert(*value));
-            let sample = spread(&stored, MOST_LINES).join(", ");
+            let sample = spread(&stored, MOST_LINES).iter().join(", ");
             return refuse(format!(
                 "no case has the value {absent}; use values such as {sample}"
             ));
         }
         for (chosen, column) in studies.iter_mut().zip(&columns) {
-            let has = |case: usize, given: &String| {
-                column
-                    .as_ref()
-                    .is_some_and(|it| is_the_same(&it[case], given))
-            };
+            let has = |stored: &String| self.values.iter().any(|given| is_the_same(stored, given));
             if let Some(table) = &mut chosen.table {
-                table.choose(|case| self.values.iter().any(|given| has(case, given)));
+                table.choose(|case| column.as_ref().is_some_and(|it| has(&it[case])));
             }
         }
-        studies.retain(|chosen| {
-            chosen
-                .table
-                .as_ref()
-                .is_some_and(|table| !table.chosen.is_empty())
-        });
+        let has_a_case = |table: &CaseTable| !table.chosen.is_empty();
+        studies.retain(|chosen| chosen.table.as_ref().is_some_and(has_a_case));
         match studies.is_empty() {
             true => refuse("no case meets all the conditions; drop one".into()),
             false => Ok(()),
@@ -125,18 +112,13 @@ pub fn choose<'a>(
     groups: &[String],
     conditions: &[Condition],
 ) -> Result<Vec<Chosen<'a>>> {
-    let named: Vec<_> = groups
-        .iter()
-        .map(|group| find(studies, group))
-        .collect::<Result<_>>()?;
+    let named: Vec<_> = groups.iter().map(|it| find(studies, it)).try_collect()?;
     let mut chosen = Vec::new();
     for (place, study) in studies.iter().enumerate() {
         let is_whole = named.is_empty() || named.contains(&(place, None));
         if is_whole || named.iter().any(|name| name.0 == place) {
-            let mut table = study
-                .has(CASE.name)
-                .then(|| CaseTable::read(study))
-                .transpose()?;
+            let table = study.has(CASE.name).then(|| CaseTable::read(study));
+            let mut table = table.transpose()?;
             if let Some(table) = &mut table {
                 table.choose(|case| is_whole || named.contains(&(place, Some(case))));
             }

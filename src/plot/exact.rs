@@ -5,9 +5,9 @@ use std::rc::Rc;
 
 use num_complex::Complex64;
 
-use super::figure::{Colour, Figure, Points, Series, Style, extremes};
+use super::figure::{Colour, Figure, Points, Series, Style};
 use crate::flow::corner::CBRT_3;
-use crate::numeric::max_abs;
+use crate::numeric::{extremes, max_abs};
 use crate::painleve::{Family, Solution, State, left_amplitude_squared};
 use crate::schema::solution::{ASINH_KAPPA, attribute};
 use crate::store::Group;

@@ -58,12 +58,8 @@ impl FigureFolder {
     pub fn add_figure(&mut self, study: Option<&str>, figure: &Figure) -> Result<()> {
         let page = lay_out(figure, self.view.ranges(figure)?, &self.view)?;
         self.drawn.figures += 1;
-        self.write(
-            study,
-            figure,
-            self.format.extension(),
-            self.format.encode(&page),
-        )
+        let bytes = self.format.encode(&page);
+        self.write(study, figure, self.format.extension(), bytes)
     }
 
     pub fn add_movie(&mut self, study: Option<&str>, movie: &Movie) -> Result<()> {

@@ -61,15 +61,11 @@ pub fn draw(file: &ResultFile, title: &str, folder: &Path, request: &PlotRequest
         folder.gallery.warning(warning);
     }
     let mut findings = Vec::from_iter(summary::beside_the_paper(&studies));
-    for (_, section) in sections
-        .iter()
-        .filter(|(_, section)| !section.findings.is_empty())
-    {
-        findings.push(format!(
-            "{}\n  {}",
-            section.heading,
-            section.findings.join("\n  ")
-        ));
+    for (_, section) in &sections {
+        if !section.findings.is_empty() {
+            let lines = section.findings.join("\n  ");
+            findings.push(format!("{}\n  {lines}", section.heading));
+        }
     }
     folder.gallery.findings(&findings);
     for (study, section) in sections {

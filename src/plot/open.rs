@@ -1,13 +1,14 @@
 //! Figures of an `open` study: first those that compare the cases, then each case's.
 
 use super::charts::cases::{self, Overlay, stored_snapshots};
-use super::charts::curves::{self, CurveAt, MOST_TIMES};
+use super::charts::curves::{self, MOST_TIMES};
 use super::charts::sampling::spread;
 use super::evolutions::StoredField;
-use super::figure::{Colour, Figure, Movie, Points, Style, Viewport, extremes};
+use super::figure::{Colour, Figure, Movie, Points, Style, Viewport};
 use super::wording;
 use crate::command_error::Result;
 use crate::findings::CaseTable;
+use crate::numeric::{extremes, stretched};
 use crate::schema::evolution::{CORE_ERROR, K, S, T, Z_IM, Z_RE};
 use crate::schema::open::{
     CORNER_PLACE, EIGENVALUE_IM, EIGENVALUE_RE, REFLECTION_IM, REFLECTION_RE, XI,
@@ -32,19 +33,15 @@ pub fn figures(table: &CaseTable) -> Result<Vec<Figure>> {
     let figure = Figure::new("core-error", ERROR_TITLE, ERROR_LABELS, caption);
     let figure = figure.log([true; 2]).remark(ERROR_MEANING);
     let overlay = Overlay::of(table)?.lines(figure, CORE_ERROR, |case| core_errors(case, 0))?;
-    let mut figures = Vec::from_iter(overlay.filter(|_| table.len > 1));
-    figures.extend(cases::figures_of_each(table, one_case)?);
-    Ok(figures)
+    Ok(Vec::from_iter(overlay.filter(|_| table.len > 1)))
 }
 
-pub fn movies(table: &CaseTable) -> Result<Vec<Movie>> {
-    cases::movies_of_each(table, |case| {
-        let times = stored_snapshots(case)?;
-        let caption = "The curve at each snapshot, in its true position.";
-        let figure = Figure::plane("movie", "The open curve", caption);
-        let figure = figure.within(Frame::of(case, &times)?.plane);
-        Ok(vec![curves::movie(figure, &stored_curves(case, &times))])
-    })
+pub fn movie(case: &Group) -> Result<Option<Movie>> {
+    let times = stored_snapshots(case)?;
+    let caption = "The curve at each snapshot, in its true position.";
+    let figure = Figure::plane("movie", "The open curve", caption);
+    let figure = figure.within(Frame::of(case, &times)?.plane);
+    Ok(Some(curves::movie(figure, &curves::stored(case, &times))))
 }
 
 pub fn one_case(case: &Group) -> Result<Vec<Figure>> {
@@ -52,12 +49,9 @@ pub fn one_case(case: &Group) -> Result<Vec<Figure>> {
     let frame = Frame::of(case, &times)?;
     let caption = "The curve at several times, in its true position.";
     let figure = Figure::plane("curve", "The open curve", caption).within(frame.plane);
-    let mut figures = vec![curves::at_times(figure, &stored_curves(case, &times))];
+    let mut figures = vec![curves::at_times(figure, &curves::stored(case, &times))];
 
-    let k = StoredField::open(case, K)?;
-    let lines = times
-        .iter()
-        .map(|&(row, t)| (wording::time(t), k.line(row)));
+    let lines = StoredField::open(case, K)?.lines(&times);
     let caption = "The curvature at several times. At t = 0 it leaves out the corners.";
     let figure = Figure::new("k", "The curvature", ["s", "k(s, t)"], caption);
     figures.push(figure.x_range(frame.arc).lines(lines));
@@ -66,12 +60,8 @@ pub fn one_case(case: &Group) -> Result<Vec<Figure>> {
         let places = case.floats(CORNER_PLACE.name)?.into_iter().enumerate();
         let places = Vec::from_iter(places);
         let shown = spread(&places, cases::MOST_LINES).into_iter();
-        let line = |(corner, s)| {
-            Ok((
-                format!("s = {}", wording::rounded(s, 4)),
-                core_errors(case, corner)?,
-            ))
-        };
+        let label = |s| format!("s = {}", wording::rounded(s, 4));
+        let line = |(corner, s)| Ok((label(s), core_errors(case, corner)?));
         let lines: Vec<(String, Points)> = shown.map(line).collect::<Result<_>>()?;
         let caption = "How far the core of each corner is from a lone corner's.";
         let figure = Figure::new("cores", ERROR_TITLE, ERROR_LABELS, caption);
@@ -82,12 +72,6 @@ pub fn one_case(case: &Group) -> Result<Vec<Figure>> {
         figures.push(reflection(case)?);
     }
     Ok(figures)
-}
-
-fn stored_curves(case: &Group, times: &[(usize, f64)]) -> Vec<CurveAt> {
-    let curve =
-        |&(row, t): &(usize, f64)| CurveAt::time(t, Points::columns(case, [Z_RE, Z_IM], row));
-    times.iter().map(curve).collect()
 }
 
 /// The part of the curve that is not straight, in s and in the plane.
@@ -105,7 +89,7 @@ impl Frame {
             let mut span = extremes([]);
             case.for_each([S.name, K.name], row, |[s, k]| {
                 if k.abs() > FELT * largest {
-                    span = [span[0].min(s), span[1].max(s)];
+                    span = stretched(span, s);
                 }
             })?;
             felt.extend(span.into_iter().filter(|end| end.is_finite()));
@@ -118,12 +102,8 @@ impl Frame {
         let mut plane = [extremes([]); 2];
         for &(row, _) in times {
             case.for_each([S.name, Z_RE.name, Z_IM.name], row, |[s, x, y]| {
-                for (range, value) in plane
-                    .iter_mut()
-                    .zip([x, y])
-                    .filter(|_| arc[0] <= s && s <= arc[1])
-                {
-                    *range = [range[0].min(value), range[1].max(value)];
+                if (arc[0]..=arc[1]).contains(&s) {
+                    plane = [stretched(plane[0], x), stretched(plane[1], y)];
                 }
             })?;
         }
@@ -140,10 +120,9 @@ fn bordered([from, to]: [f64; 2], least_width: f64) -> [f64; 2] {
 fn core_errors(case: &Group, corner: usize) -> Result<Points> {
     let errors = case.column(CORE_ERROR.name)?;
     let times = case.floats(T.name)?.into_iter().enumerate();
-    let point = |(row, t): (usize, f64)| Ok([t.abs(), errors.floats(row, corner..corner + 1)?[0]]);
-    Ok(Points::listed(
-        times.map(point).collect::<Result<Vec<_>>>()?,
-    ))
+    let point = |(row, t): (usize, f64)| Ok([t.abs(), errors.at(row, corner)?]);
+    let points: Vec<[f64; 2]> = times.map(point).collect::<Result<_>>()?;
+    Ok(Points::listed(points))
 }
 
 /// Marks the times, since a line between them shows nothing that was computed.
@@ -163,12 +142,9 @@ fn reflection(case: &Group) -> Result<Figure> {
     let [_, last_pole] = extremes(re.iter().copied());
     let is_shown =
         |[xi, size]: &[f64; 2]| *size > FAINT_REFLECTION * largest.min(1.0) || *xi <= last_pole;
-    sizes.truncate(
-        sizes
-            .iter()
-            .rposition(is_shown)
-            .map_or(sizes.len(), |last| last + 2),
-    );
+    if let Some(last) = sizes.iter().rposition(is_shown) {
+        sizes.truncate(last + 2);
+    }
 
     let caption = "The size of the reflection coefficient on the real axis, and the height of each of \
                    its poles. A pole at Re ξ = 0 is a soliton, and any other is a breather.";

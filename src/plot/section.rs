@@ -30,34 +30,35 @@ pub struct Section {
 
 /// How a kind of study with a table of cases is drawn.
 struct Drawing {
-    figures: fn(&CaseTable) -> Result<Vec<Figure>>,
-    movies: fn(&CaseTable) -> Result<Vec<Movie>>,
-    /// The figures of a case that has only some of its snapshots.
-    so_far: fn(&Group) -> Result<Vec<Figure>>,
+    /// The figures that compare the cases.
+    together: fn(&CaseTable) -> Result<Vec<Figure>>,
+    /// Those of one case, which may have only some of its snapshots.
+    alone: fn(&Group) -> Result<Vec<Figure>>,
+    movie: fn(&Group) -> Result<Option<Movie>>,
 }
 
 const CORNERS: Drawing = Drawing {
-    figures: evolutions::corner_figures,
-    movies: evolutions::corner_movies,
-    so_far: evolutions::one_corner,
+    together: evolutions::corner_figures,
+    alone: evolutions::one_corner,
+    movie: evolutions::corner_movie,
 };
 
 const SHAPES: Drawing = Drawing {
-    figures: evolutions::shape_figures,
-    movies: evolutions::shape_movies,
-    so_far: evolutions::one_shape,
+    together: evolutions::shape_figures,
+    alone: evolutions::one_shape,
+    movie: evolutions::shape_movie,
 };
 
 const PATCHES: Drawing = Drawing {
-    figures: patch::figures,
-    movies: patch::movies,
-    so_far: patch::one_patch,
+    together: patch::figures,
+    alone: patch::one_patch,
+    movie: patch::movie,
 };
 
 const OPEN_CURVES: Drawing = Drawing {
-    figures: open::figures,
-    movies: open::movies,
-    so_far: open::one_case,
+    together: open::figures,
+    alone: open::one_case,
+    movie: open::movie,
 };
 
 impl Section {
@@ -115,9 +116,12 @@ impl Section {
     fn of_cases(table: &CaseTable, drawing: &Drawing, with_movies: bool) -> Result<Self> {
         let study = &table.study;
         let mut section = Self {
-            figures: (drawing.figures)(table)?,
+            figures: (drawing.together)(table)?,
             ..Self::default()
         };
+        let singled_out = cases::singled_out(table);
+        let alone = cases::figures_of(table, &singled_out, drawing.alone)?;
+        section.figures.extend(alone);
         for (warning, cases) in table.warnings(MOST_WARNED)? {
             let cases = readable::cases(&cases);
             match has_the_papers_settings(study) {
@@ -134,7 +138,7 @@ impl Section {
             section.notes.extend(evolutions::corner_note(table)?);
         }
         let finished = table.finished_cases().len();
-        section.note_a_sample(study, cases::singled_out(table).len(), finished, "figures");
+        section.note_a_sample(study, singled_out.len(), finished, "figures");
         let mut begun = Vec::new();
         for &index in table.chosen.iter().filter(|&&index| !table.finished[index]) {
             if study.has(&case_group(index)) && has_its_start(&table.case(index)?)? {
@@ -149,12 +153,12 @@ impl Section {
                     "so far",
                 ),
             };
-            let figures = cases::figures_of(table, vec![index], drawing.so_far)?;
+            let figures = cases::figures_of(table, &[index], drawing.alone)?;
             let marked = |figure: Figure| figure.remark(remark).about(words);
             section.figures.extend(figures.into_iter().map(marked));
         }
         if with_movies {
-            section.movies = (drawing.movies)(table)?;
+            section.movies = cases::movies_of_each(table, drawing.movie)?;
             section.note_a_sample(study, MOST_MOVIES, finished, "movies");
         }
         Ok(section)

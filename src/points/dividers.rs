@@ -4,7 +4,8 @@
 use num_complex::Complex64;
 
 use super::reading::{Block, Boundary, Reading};
-use crate::flow::outline::{Bounds, JUMP};
+use crate::flow::outline::JUMP;
+use crate::numeric::plane::Bounds;
 
 /// A row with one of these for both x and y, of either sign, marks an end if it is far off.
 const END_MARKS: [f64; 4] = [999.0, 9999.0, 99999.0, 999.9];

@@ -5,7 +5,8 @@ use num_complex::Complex64;
 
 use super::contours::{TracedCurve, contours};
 use super::reading::{Block, Complaint, Reading};
-use crate::flow::outline::{Bounds, JUMP, Polygon};
+use crate::flow::outline::{JUMP, Polygon};
+use crate::numeric::plane::Bounds;
 use crate::readable::number;
 
 /// Without an empty line after it, a row is taken for counts only above this many points.

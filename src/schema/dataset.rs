@@ -10,28 +10,24 @@ pub struct Dataset {
 }
 
 impl Dataset {
-    pub const fn floats(name: &'static str, long_name: &'static str) -> Self {
+    const fn new(name: &'static str, long_name: &'static str, of_type: Type) -> Self {
         Self {
             name,
             long_name,
-            of_type: Type::Float,
+            of_type,
         }
+    }
+
+    pub const fn floats(name: &'static str, long_name: &'static str) -> Self {
+        Self::new(name, long_name, Type::Float)
     }
 
     pub const fn integers(name: &'static str, long_name: &'static str) -> Self {
-        Self {
-            name,
-            long_name,
-            of_type: Type::Integer,
-        }
+        Self::new(name, long_name, Type::Integer)
     }
 
     pub const fn flags(name: &'static str, long_name: &'static str) -> Self {
-        Self {
-            name,
-            long_name,
-            of_type: Type::Flag,
-        }
+        Self::new(name, long_name, Type::Flag)
     }
 
     /// Defines it along `axes`. Its values come later.
@@ -53,6 +49,11 @@ impl Dataset {
     /// Defines it along `axis`, which may be itself, and gives all of its values.
     pub fn write(self, entries: &mut Entries, axis: Self, data: impl Into<Data>) {
         entries.column(self.name, self.long_name, axis.name, data);
+    }
+
+    /// Defines it as an axis that numbers so many things from 0.
+    pub fn write_numbers(self, entries: &mut Entries, count: usize) {
+        self.write(entries, self, Data::Integers((0..count as i64).collect()));
     }
 
     /// Gives the first values of one row.

@@ -12,7 +12,7 @@ use super::folder::partial_folder;
 use super::version::{FORMAT_VERSION, newer_format};
 use crate::command_error::{CommandError, Result};
 use crate::schema::{Kind, run};
-use crate::work::{Data, Type};
+use crate::work::{Data, Type, case_group};
 
 /// Long columns are read this many values at a time.
 const BLOCK: usize = 1 << 16;
@@ -168,6 +168,11 @@ impl Group {
         })
     }
 
+    /// The group of one of this study's cases, or with None the study's own.
+    pub fn part(&self, case: Option<usize>) -> Result<Self> {
+        case.map_or_else(|| Ok(self.clone()), |case| self.group(&case_group(case)))
+    }
+
     /// The names of its groups and datasets.
     pub fn members(&self) -> Result<Vec<String>> {
         self.checked(self.group.member_names())
@@ -299,6 +304,11 @@ impl Column {
     /// Part of a column, or of the row `row` of a two-dimensional dataset.
     pub fn floats(&self, row: usize, range: Range<usize>) -> Result<Vec<f64>> {
         self.tile_of_floats(row..row + 1, range)
+    }
+
+    /// One value of the same.
+    pub fn at(&self, row: usize, index: usize) -> Result<f64> {
+        Ok(self.floats(row, index..index + 1)?[0])
     }
 
     /// Visits (row, column, value) of a two-dimensional dataset in bounded memory.

@@ -59,9 +59,8 @@ impl CornerCurve {
                 format!("this corner's energy would underflow; keep |κ| above {LEAST_KAPPA:e}");
             return Err(table.error(solution.key, message));
         }
-        let support = table.number_in("support", Corner::SUPPORTS)?;
-        let support = support.ok_or_else(|| table.missing("support", "400"))?;
-        let method = table.choice("method", &["default", "taylor", "paper"])?;
+        let support = table.needed("support", Corner::SUPPORTS, "400")?;
+        let method = table.choice("method", &["default", "taylor", "paper"], |name| name)?;
         let is_the_papers = method == Some("paper");
         let usual = if is_the_papers {
             Corner::as_in_the_paper(point.asinh_kappa, support)
@@ -80,11 +79,7 @@ impl CornerCurve {
             ..usual
         };
         let value = optional(table.number(solution.key)?);
-        let named_by = format!(
-            "{} {value}, du0 {}",
-            solution.key,
-            optional(table.number("du0")?)
-        );
+        let named_by = format!("{} {value}, du0 {}", solution.key, optional(solution.du0));
         Ok(Self {
             corner,
             is_the_papers,
@@ -174,7 +169,7 @@ impl CornerCurve {
 }
 
 fn read_join(table: &Table, usual: Join) -> Result<Join> {
-    let named = table.choice("join", &Join::NAMES)?.and_then(Join::named);
+    let named = table.choice("join", &Join::ALL, Join::name)?;
     let join = named.unwrap_or(usual);
     let is_tapered = matches!(join, Join::Taper(_));
     table.only_with("taper_width", is_tapered, "with join = \"taper\"")?;

@@ -86,15 +86,11 @@ impl CurveCase {
         let solution = SolutionKey::read(table, families)?;
         let method = solution_key::method(table)?;
         let axis = table.axis_within(solution.key, f64::MAX)?;
-        let named = |value| {
-            solution
-                .asinh_kappa(value)
-                .map_err(|error| table.refusal(error))
-        };
+        let named = |value| table.accept(solution.asinh_kappa(value));
         for end in axis.bounds() {
             named(end)?;
         }
-        let spacing = table.choice("spacing", &["axis", "linear", "arclength"])?;
+        let spacing = table.choice("spacing", &["axis", "linear", "arclength"], |name| name)?;
         let arc = match (spacing, &axis) {
             (
                 Some("arclength"),
@@ -173,12 +169,9 @@ impl CurveCase {
 
     /// The dimension is the key that was swept, where its dataset holds the values asked for.
     fn dimension(&self) -> Dataset {
-        let holding_the_given = [KAPPA, U0, GAP_TO_PI].into_iter();
-        let mut swept = holding_the_given.filter(|dataset| dataset.name == self.solution.key);
-        swept
-            .next()
-            .filter(|_| self.arc.is_none())
-            .unwrap_or(ASINH_KAPPA)
+        let is_swept = |dataset: &Dataset| dataset.name == self.solution.key && self.arc.is_none();
+        let swept = [KAPPA, U0, GAP_TO_PI].into_iter().find(is_swept);
+        swept.unwrap_or(ASINH_KAPPA)
     }
 
     /// A point's asinh κ, well enough for its cost and with no search.
@@ -291,8 +284,7 @@ impl SolutionCase for CurveCase {
             first_error = first_error.or(error);
         }
         for (dataset, value) in COLUMNS {
-            let values: Vec<f64> = points.iter().map(value).collect();
-            dataset.write_at(entries, chunk.start, values);
+            dataset.write_at(entries, chunk.start, points.iter().map(value));
         }
         let flags = points.iter().map(|point| point.self_intersects.into());
         SELF_INTERSECTS.write_at(entries, chunk.start, Data::Flags(flags.collect()));

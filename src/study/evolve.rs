@@ -70,8 +70,8 @@ fn read_case(table: &Table, families: &Families) -> Result<Case> {
     let stepping = read_stepping(table, times.clone(), control, stepper)?;
     let pin = table.flag("pin")?.unwrap_or(curve.is_the_papers);
     // The stepper lays out the grid for both solvers, so that their fields can be subtracted.
-    let steps = CornerSteps::new(curve.corner, t_end, stepping.control, pin, placement)
-        .map_err(|error| table.refusal(error))?;
+    let steps = CornerSteps::new(curve.corner, t_end, stepping.control, pin, placement);
+    let steps = table.accept(steps)?;
     let case = CornerCase {
         curve: curve.clone(),
         discretised: steps.discretised,
@@ -105,11 +105,10 @@ fn read_case(table: &Table, families: &Families) -> Result<Case> {
         SolverChoice::Scattering => scattering().map(boxed).map_err(Error::from),
         SolverChoice::Steps => by_steps().map(boxed),
     };
-    let solver = solver.map_err(|error| table.refusal(error))?;
     Ok(Case {
         curve: InitialCurve::Corner(curve),
         times,
-        solver,
+        solver: table.accept(solver)?,
     })
 }
 

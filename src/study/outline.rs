@@ -40,11 +40,14 @@ pub struct OutlineCurve {
     pub key: &'static str,
     /// The warning that it crosses itself, with the place and the remedy.
     pub crossing: Option<String>,
-    identity: String,
+    /// All that the curve depends on. Outlines with equal identities are equal.
+    pub identity: String,
     points: Vec<Complex64>,
     attributes: Vec<(&'static str, Data)>,
-    notes: Vec<String>,
-    warnings: Vec<String>,
+    /// What was read, as lines for the dry run.
+    pub notes: Vec<String>,
+    /// What is doubtful about the curve. The solver adds these to the case's own warnings.
+    pub warnings: Vec<String>,
 }
 
 /// The outlines of one study. Each is fitted once, however many cases start from it.
@@ -62,19 +65,18 @@ impl Outlines {
         // A study has only one list of points.
         let varying = OUTLINE_KEYS.iter().filter(|&&key| key != POINTS);
         let values = format!("{:?}", Vec::from_iter(varying.map(|key| table.get(key))));
-        self.0
-            .get(values, || match (table.text("file")?, table.get(POINTS)) {
-                (Some(name), _) => {
-                    OutlineCurve::of_points(table, Some(name), sweep.point_file(table, name)?)
-                }
-                (None, Some(rows)) => {
-                    let rows = table.pairs(POINTS, rows, "a list of rows [x, y]")?;
-                    let listed =
-                        PointFile::listed(&rows).map_err(|why| table.error(POINTS, why))?;
-                    OutlineCurve::of_points(table, None, &listed)
-                }
-                (None, None) => OutlineCurve::of_ellipse(table),
-            })
+        let make = || match (table.text("file")?, table.get(POINTS)) {
+            (Some(name), _) => {
+                OutlineCurve::of_points(table, Some(name), sweep.point_file(table, name)?)
+            }
+            (None, Some(rows)) => {
+                let rows = table.pairs(POINTS, rows, "a list of rows [x, y]")?;
+                let listed = PointFile::listed(&rows).map_err(|why| table.error(POINTS, why))?;
+                OutlineCurve::of_points(table, None, &listed)
+            }
+            (None, None) => OutlineCurve::of_ellipse(table),
+        };
+        self.0.get(values, make)
     }
 }
 
@@ -82,7 +84,7 @@ impl OutlineCurve {
     fn of_ellipse(table: &Table) -> Result<Self> {
         let aspect = table.number_in("ellipse", ASPECTS)?.unwrap_or(1.0);
         Ok(Self {
-            shape: Shape::ellipse(aspect).map_err(|error| table.refusal(error))?,
+            shape: table.accept(Shape::ellipse(aspect))?,
             key: "ellipse",
             crossing: None,
             identity: format!("ellipse {aspect:?}"),
@@ -172,7 +174,7 @@ impl OutlineCurve {
             count(skipped, "row")
         )];
         notes.extend(details.iter().map(|detail| format!("  {detail}")));
-        attributes.push((attribute::OUTLINE_NOTES, notes.join("\n").as_str().into()));
+        attributes.push((attribute::OUTLINE_NOTES, notes.join("\n").into()));
 
         let mut doubts = [&file.warnings[..], &contour.warnings].concat();
         let left_out = |row| format!("{row}, so it is left out as a stray; delete it");
@@ -181,34 +183,17 @@ impl OutlineCurve {
         let crossing = traced.crossing(&fitted.shape, smoothing);
         doubts.extend(crossing.clone());
         doubts.extend(has_no_area.then(|| "the curve encloses no area".into()));
+        let titled = |doubt: String| format!("{title}: {doubt}");
         Ok(Self {
-            warnings: doubts
-                .iter()
-                .map(|doubt| format!("{title}: {doubt}"))
-                .collect(),
+            warnings: doubts.into_iter().map(titled).collect(),
             shape: fitted.shape,
             key,
-            crossing: crossing.map(|crossing| format!("{title}: {crossing}")),
+            crossing: crossing.map(titled),
             identity: format!("{name:?} {checksum:08x}, contour {number}, smoothing {smoothing:?}"),
             points,
             attributes,
             notes,
         })
-    }
-
-    /// All that the curve depends on. Outlines with equal identities are equal.
-    pub fn identity(&self) -> String {
-        self.identity.clone()
-    }
-
-    /// What was read, as lines for the dry run.
-    pub fn notes(&self) -> Vec<String> {
-        self.notes.clone()
-    }
-
-    /// What is doubtful about the curve. The solver adds these to the case's own warnings.
-    pub fn warnings(&self) -> Vec<String> {
-        self.warnings.clone()
     }
 
     /// The bytes of the datasets that `describe` adds.
@@ -224,11 +209,9 @@ impl OutlineCurve {
         entries.attribute(attribute::LENGTH, self.shape.length());
         entries.attribute(attribute::TURNING_NUMBER, self.shape.turning_number());
         if !self.points.is_empty() {
-            let numbers = (0..self.points.len() as i64).collect();
-            let (x, y): (Vec<f64>, Vec<f64>) = self.points.iter().map(|z| (z.re, z.im)).unzip();
-            POINT.write(entries, POINT, Data::Integers(numbers));
-            POINTS_X.write(entries, POINT, x);
-            POINTS_Y.write(entries, POINT, y);
+            POINT.write_numbers(entries, self.points.len());
+            POINTS_X.write(entries, POINT, self.points.iter().map(|z| z.re));
+            POINTS_Y.write(entries, POINT, self.points.iter().map(|z| z.im));
         }
     }
 }

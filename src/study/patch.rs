@@ -7,15 +7,15 @@ use super::contract::Study;
 use super::corner::CornerCurve;
 use super::memo::Memo;
 use super::outline::{OUTLINE_KEYS, Outlines};
-use super::solution_key::{Families, SOLUTION_KEYS};
+use super::solution_key::SOLUTION_KEYS;
 use super::solvers::patch::{Clock, PatchCurve, PatchSettings, PatchSolver};
 use super::studies::Context;
 use crate::command_error::Result;
 use crate::readable;
 use crate::schema::evolution::{SECONDS, STATUS, STEPS, WARNINGS};
+use crate::schema::patch as names;
 use crate::schema::patch::attribute::{CLOCK, MAX_NODES, SCREENING, VORTICITY};
-use crate::schema::patch::{self as names, MODEL_CLOCK, PATCH_CLOCK};
-use crate::sweep::{Sweep, Table, Value};
+use crate::sweep::{Table, Value};
 
 const KEYS: &[&str] = &[
     VORTICITY,
@@ -79,17 +79,13 @@ pub fn read(table: &Table, context: Context) -> Result<Box<dyn Study>> {
 }
 
 fn read_case(table: &Table, context: &Context, shared: &Shared) -> Result<Case> {
-    let initial = read_curve(table, &context.sweep, &context.families, &shared.outlines)?;
-    let curve = shared
-        .curves
-        .get(initial.identity(), || PatchCurve::new(&initial));
-    let curve = curve.map_err(|error| table.refusal(error))?;
+    let initial = read_curve(table, context, &shared.outlines)?;
+    let make = || PatchCurve::new(&initial);
+    let curve = table.accept(shared.curves.get(initial.identity(), make))?;
 
     let screening = read_screening(table, curve.edge.least_radius())?;
     let clock = read_clock(table, screening)?;
-    let t_end = table
-        .number("t_end")?
-        .ok_or_else(|| table.missing("t_end", "2"))?;
+    let t_end = table.needed("t_end", f64::MIN..=f64::MAX, "2")?;
     let t_start = if clock == Clock::Model && curve.is_corner() {
         1.0
     } else {
@@ -114,12 +110,7 @@ fn read_case(table: &Table, context: &Context, shared: &Shared) -> Result<Case> 
     })
 }
 
-fn read_curve(
-    table: &Table,
-    sweep: &Sweep,
-    families: &Families,
-    outlines: &Outlines,
-) -> Result<InitialCurve> {
+fn read_curve(table: &Table, context: &Context, outlines: &Outlines) -> Result<InitialCurve> {
     let given = |keys: &[&'static str]| keys.iter().copied().find(|key| table.has(key));
     let choices =
         "give `ellipse`, `file` or `points`, or a solution such as `integral_k` with its `support`";
@@ -133,12 +124,12 @@ fn read_curve(
             Err(table.error(corner, message))
         }
         (None, None) => Err(table.error("kind", format!("a patch needs a curve; {choices}"))),
-        (Some(_), None) => Ok(InitialCurve::Outline(outlines.read(table, sweep)?)),
+        (Some(_), None) => Ok(InitialCurve::Outline(outlines.read(table, &context.sweep)?)),
         (None, Some(_)) => {
             if !table.has("support") {
                 return Err(table.missing("support", "20"));
             }
-            let mut curve = CornerCurve::read(table, families)?;
+            let mut curve = CornerCurve::read(table, &context.families)?;
             curve.corner.closed = true;
             if curve.corner.asinh_kappa.abs() > crate::painleve::self_intersection_threshold() {
                 let message = "this corner crosses itself, so it bounds no patch; use a solution \
@@ -173,15 +164,13 @@ fn read_screening(table: &Table, radius: f64) -> Result<f64> {
 }
 
 fn read_clock(table: &Table, screening: f64) -> Result<Clock> {
-    match table.choice(CLOCK, &[PATCH_CLOCK, MODEL_CLOCK])? {
-        Some(MODEL_CLOCK) if screening.is_finite() => Ok(Clock::Model),
-        Some(MODEL_CLOCK) => {
-            let message = "the model's time is τ = −ωΛ³t/4, which needs a finite Λ; set \
-                           `screening`, as in screening = 0.1, or use clock = \"patch\"";
-            Err(table.error(CLOCK, message))
-        }
-        _ => Ok(Clock::Patch),
+    let clock = table.choice(CLOCK, &[Clock::Patch, Clock::Model], Clock::name)?;
+    if clock == Some(Clock::Model) && screening.is_infinite() {
+        let message = "the model's time is τ = −ωΛ³t/4, which needs a finite Λ; set \
+                       `screening`, as in screening = 0.1, or use clock = \"patch\"";
+        return Err(table.error(CLOCK, message));
     }
+    Ok(clock.unwrap_or(Clock::Patch))
 }
 
 fn read_vorticity(table: &Table) -> Result<f64> {

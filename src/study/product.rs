@@ -1,8 +1,7 @@
 //! The Cartesian product of a study's swept keys, in file order. The last key varies fastest.
 //! Paired keys are one factor, in the place of the first of them.
 
-use std::collections::BTreeSet;
-
+use itertools::Itertools;
 use rayon::prelude::*;
 
 use crate::command_error::{CommandError, Result};
@@ -193,14 +192,9 @@ impl Product {
 
     /// As in "kappa = 2, support = 400".
     pub fn settings_in(&self, case: usize) -> String {
-        let setting = |key: &SweptKey| {
-            format!(
-                "{} = {}",
-                key.name,
-                excerpt(&key.value_in(case).to_string())
-            )
-        };
-        Vec::from_iter(self.keys.iter().map(setting)).join(", ")
+        let value = |key: &SweptKey| excerpt(&key.value_in(case).to_string());
+        let setting = |key: &SweptKey| format!("{} = {}", key.name, value(key));
+        self.keys.iter().map(setting).join(", ")
     }
 
     /// For a case that passed when it was planned, and is refused when its turn comes.
@@ -210,16 +204,14 @@ impl Product {
 
     /// The start of the study's table: the names of the swept keys, and the axis `case`.
     pub fn layout(&self) -> Entries {
-        let names: Vec<&str> = self.keys.iter().map(|key| key.name.as_str()).collect();
-        let numbers = (0..self.count as i64).collect();
         let mut entries = Entries::default();
-        entries.attribute(SWEPT, names.join(" ").as_str());
-        let counts = self.keys.iter().map(|key| key.values.len().to_string());
-        entries.attribute(SWEPT_COUNTS, Vec::from_iter(counts).join(" ").as_str());
+        entries.attribute(SWEPT, self.keys.iter().map(|key| &key.name).join(" "));
+        let mut counts = self.keys.iter().map(|key| key.values.len());
+        entries.attribute(SWEPT_COUNTS, counts.join(" "));
         if !self.paired.is_empty() {
-            entries.attribute(PAIRED, self.paired.join(" ").as_str());
+            entries.attribute(PAIRED, self.paired.join(" "));
         }
-        CASE.write(&mut entries, CASE, Data::Integers(numbers));
+        CASE.write_numbers(&mut entries, self.count);
         entries
     }
 }
@@ -236,8 +228,7 @@ fn paired_names(table: &Table) -> Result<Vec<String>> {
         Value::List(items) => items.iter().map(name).collect(),
         _ => None,
     };
-    let are_several =
-        |names: &Vec<String>| names.len() > 1 && BTreeSet::from_iter(names).len() == names.len();
+    let are_several = |names: &Vec<String>| names.len() > 1 && names.iter().all_unique();
     let wanted = r#"a list of two or more different keys, as in ["support", "t_end"]"#;
     (names.filter(are_several)).ok_or_else(|| table.wrong_type(PAIRED, value, wanted))
 }

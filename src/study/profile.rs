@@ -11,7 +11,7 @@ use super::solution_key::{self, Families, METHOD_KEYS, SOLUTION_KEYS, SolutionKe
 use super::studies::Context;
 use crate::command_error::Result;
 use crate::flow::corner::CBRT_3;
-use crate::numeric::Error;
+use crate::numeric::{Error, extremes};
 use crate::painleve::{Family, Method, Point, State, cost, free_solution};
 use crate::readable;
 use crate::schema::Dataset;
@@ -131,11 +131,8 @@ impl ProfileCase {
 
     fn seconds(&self, chunk: Range<usize>) -> f64 {
         let points = chunk.len() as f64;
-        let samples: Vec<f64> = chunks::samples(chunk)
-            .map(|index| self.x.at(index))
-            .collect();
-        let left = samples.iter().copied().fold(0.0, f64::min);
-        let right = samples.iter().copied().fold(0.0, f64::max);
+        let samples = chunks::samples(chunk).map(|index| self.x.at(index));
+        let [left, right] = extremes(samples.chain([0.0]));
         let comparison = cost::rk4(right - left, self.comparison_dx()) + cost::samples(points);
         self.workload().profiles(self.method, points, left)
             + self.comparisons.len() as f64 * comparison
@@ -200,12 +197,12 @@ impl SolutionCase for ProfileCase {
             .family
             .profile(self.point.asinh_kappa, &x, self.method)?;
         for (dataset, value) in COLUMNS {
-            let values: Vec<f64> = states.iter().map(|state| value(state, mu)).collect();
+            let values = states.iter().map(|state| value(state, mu));
             dataset.write_at(entries, chunk.start, values);
         }
         for (row, &du0) in self.comparisons.iter().enumerate() {
             let states = free_solution([self.point.u0, du0], mu, self.comparison_dx(), &x);
-            let u: Vec<f64> = states.iter().map(|state| state.u).collect();
+            let u = states.iter().map(|state| state.u);
             COMPARE_U.write_at(entries, row * self.x.len() + chunk.start, u);
         }
         X.write_at(entries, chunk.start, x);

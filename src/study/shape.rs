@@ -32,17 +32,14 @@ pub fn read(table: &Table, context: Context) -> Result<Box<dyn Study>> {
 
 fn read_case(table: &Table, sweep: &Sweep, outlines: &Outlines) -> Result<Case> {
     let curve = outlines.read(table, sweep)?;
-    let t_end = table
-        .number("t_end")?
-        .ok_or_else(|| table.missing("t_end", "0.1"))?;
+    let t_end = table.needed("t_end", f64::MIN..=f64::MAX, "0.1")?;
     let times = output_times(table, 0.0, t_end)?;
     let stepping = read_stepping(table, times.clone(), StepControl::DEFAULT, Stepper::Etdrk4)?;
     let n = table.whole_in("n", LEAST_N, LARGEST_N)?;
-    let refusal = |error| table.refusal(error);
-    let start = InitialState::of_outline(&curve.shape, n, stepping.control).map_err(refusal)?;
+    let start = table.accept(InitialState::of_outline(&curve.shape, n, stepping.control))?;
     let cost = CostEstimate::of_outline(&start, &stepping);
     let from = StepsFrom::Outline(curve.clone(), n, start.grid);
-    let solver = StepsSolver::new(from, stepping, cost).map_err(refusal)?;
+    let solver = table.accept(StepsSolver::new(from, stepping, cost))?;
     Ok(Case {
         curve: InitialCurve::Outline(curve),
         times,

@@ -79,10 +79,8 @@ pub fn open<C: SolutionCase + 'static>(
         _ => 0,
     };
     let copied_values = product.count * product.shared.keys.iter().map(listed).sum::<usize>();
-    if let Some(key) = product
-        .keys
-        .last()
-        .filter(|_| copied_values > MOST_COPIED_VALUES)
+    if let Some(key) = product.keys.last()
+        && copied_values > MOST_COPIED_VALUES
     {
         let message = format!(
             "its cases together pass the limit of {MOST_COPIED_VALUES} listed values; \
@@ -108,12 +106,8 @@ impl<C: SolutionCase, R: Fn(&Table) -> Result<C>> SolutionStudy<C, R> {
     }
 
     fn check_points(&self, points: usize) -> Result<()> {
-        let Some(key) = self
-            .product
-            .keys
-            .last()
-            .filter(|_| points > Axis::MOST_POINTS)
-        else {
+        let last_key = self.product.keys.last();
+        let Some(key) = last_key.filter(|_| points > Axis::MOST_POINTS) else {
             return Ok(());
         };
         let message = format!(
@@ -133,8 +127,7 @@ impl<C: SolutionCase, R: Fn(&Table) -> Result<C>> SolutionStudy<C, R> {
             if let Some(key) = self.product.key(dataset.name).filter(|_| dataset != DU0) {
                 key.write_column(cases.len(), &mut entries);
             } else {
-                let found: Vec<f64> = rows.iter().map(|row| row[column].1).collect();
-                dataset.write(&mut entries, CASE, found);
+                dataset.write(&mut entries, CASE, rows.iter().map(|row| row[column].1));
             }
         }
         entries
@@ -185,7 +178,7 @@ impl<C: SolutionCase, R: Fn(&Table) -> Result<C> + Send + Sync> Study for Soluti
         };
         let warnings = self.warnings(&cases);
         if !warnings.is_empty() {
-            layout.attribute(attribute::WARNING, warnings.join("\n").as_str());
+            layout.attribute(attribute::WARNING, warnings.join("\n"));
         }
         Ok((layout, parts))
     }

@@ -1,8 +1,9 @@
 //! The keys that several kinds share: which solution, which μ, and which method.
 
-use std::collections::BTreeMap;
 use std::f64::consts::PI;
 use std::sync::Arc;
+
+use itertools::Itertools;
 
 use super::memo::Memo;
 use crate::command_error::Result;
@@ -40,20 +41,19 @@ impl Families {
     pub fn of(&self, table: &Table) -> Result<Arc<Family>> {
         // Adding zero turns −0 into 0.
         let mu = table.number("mu")?.unwrap_or(0.0) + 0.0;
-        let family = self.0.get(mu.to_bits(), || Family::new(mu));
-        family.map_err(|error| table.refusal(error))
+        table.accept(self.0.get(mu.to_bits(), || Family::new(mu)))
     }
 }
 
 pub fn method(table: &Table) -> Result<Method> {
-    let is_paper = table.choice("method", &["taylor", "default", "paper"])? == Some("paper");
+    let is_paper =
+        table.choice("method", &["taylor", "default", "paper"], |name| name)? == Some("paper");
     table.only_with("dx", is_paper, "with method = \"paper\"")?;
     if !is_paper {
         return Ok(Method::Taylor);
     }
     let dx = table.number("dx")?.unwrap_or(PAPER_DX);
-    let method = Method::Paper { dx };
-    method.checked().map_err(|error| table.refusal(error))
+    table.accept(Method::Paper { dx }.checked())
 }
 
 /// The keys of a `curve`, `basin` or `profile` with single values, in a normal form: sorted, and
@@ -66,15 +66,9 @@ pub fn identity(table: &Table) -> String {
         ("spacing", Value::Text(spacing)) => !spacing.eq_ignore_ascii_case("arclength"),
         _ => false,
     };
-    let keys: BTreeMap<&str, &Value> = table
-        .keys
-        .iter()
-        .filter(|key| !is_default(&key.name, &key.value))
-        .map(|key| (key.name.as_str(), &key.value))
-        .collect();
-    let lines = keys
-        .iter()
-        .map(|(name, value)| format!("{name} = {value}\n"));
+    let keys = table.keys.iter().sorted_by_key(|key| &key.name);
+    let telling = keys.filter(|key| !is_default(&key.name, &key.value));
+    let lines = telling.map(|key| format!("{} = {}\n", key.name, key.value));
     lines.collect::<String>().to_lowercase()
 }
 
@@ -133,10 +127,8 @@ impl SolutionKey {
     /// The one solution that a table names.
     pub(super) fn point(&self, table: &Table) -> Result<Point> {
         let value = table.number(self.key)?.unwrap_or_default();
-        let points = self
-            .asinh_kappa(value)
-            .and_then(|a| self.family.points(&[a], Method::Taylor))
-            .map_err(|error| table.refusal(error))?;
+        let asinh_kappa = table.accept(self.asinh_kappa(value))?;
+        let points = table.accept(self.family.points(&[asinh_kappa], Method::Taylor))?;
         Ok(self.as_named(points[0], value))
     }
 

@@ -32,8 +32,8 @@ pub struct Context {
 }
 
 fn kind_of(table: &Table) -> Result<Kind> {
-    if let Some(name) = table.choice("kind", &Kind::ALL.map(Kind::name))? {
-        return Ok(Kind::named(name).expect("the choice is among the kinds"));
+    if let Some(kind) = table.choice("kind", &Kind::ALL, Kind::name)? {
+        return Ok(kind);
     }
     let mut names = table.keys.iter().map(|key| &key.name);
     match names.find(|name| strsim::damerau_levenshtein(name, "kind") == 1) {
@@ -73,8 +73,9 @@ fn digest(kind: Kind, identity: &str) -> String {
 }
 
 impl Studies {
-    pub fn open(sweep: Arc<Sweep>) -> Result<Self> {
-        Self::of_tables(&sweep, &sweep.tables)
+    pub fn open(sweep: Sweep) -> Result<Arc<Self>> {
+        let sweep = Arc::new(sweep);
+        Self::of_tables(&sweep, &sweep.tables).map(Arc::new)
     }
 
     /// `tables` may name the sweep's files of points.

@@ -1,5 +1,7 @@
 //! The summary of an `evolve`, `open` or `shape` study.
 
+use std::hash::Hash;
+
 use super::exponents::exponents;
 use super::table::{self, MOST_ROWS, TableColumn, numbers};
 use crate::command_error::Result;
@@ -46,30 +48,21 @@ pub fn cases(table: &CaseTable, is_verbose: bool) -> Result<String> {
     if is_verbose || has_the_papers_settings(&table.study) != Some(true) {
         lines.extend(missing_reaches(table)?);
     }
-    lines.extend(
-        exponents(table, is_verbose)?
-            .iter()
-            .map(|line| format!("  {line}")),
-    );
+    let exponents = exponents(table, is_verbose)?;
+    lines.extend(exponents.iter().map(|line| format!("  {line}")));
     Ok(lines.join("\n"))
 }
 
 /// Each of the cases' different values, with the cases that have it.
-fn grouped<T: PartialEq>(values: impl IntoIterator<Item = Option<T>>) -> Vec<(T, String)> {
-    let mut groups: Vec<(T, Vec<usize>)> = Vec::new();
-    for (case, value) in values.into_iter().enumerate() {
-        match groups
-            .iter_mut()
-            .find(|(known, _)| Some(known) == value.as_ref())
-        {
-            Some((_, cases)) => cases.push(case),
-            None => groups.extend(value.map(|value| (value, vec![case]))),
-        }
-    }
-    groups
+fn grouped<T: Eq + Hash>(
+    values: impl IntoIterator<Item = Option<T>>,
+) -> impl Iterator<Item = (T, String)> {
+    let known = values
         .into_iter()
-        .map(|(value, cases)| (value, readable::cases(&cases)))
-        .collect()
+        .zip(0..)
+        .filter_map(|(it, case)| Some((it?, case)));
+    let groups = readable::grouped(known).into_iter();
+    groups.map(|(value, cases)| (value, readable::cases(&cases)))
 }
 
 fn columns(
@@ -79,13 +72,8 @@ fn columns(
 ) -> Result<Vec<TableColumn>> {
     let study = &table.study;
     let details = DETAILS.into_iter().filter(|_| is_verbose);
-    let mut columns = Vec::new();
-    for (dataset, digits) in details
-        .chain(SHOWN)
-        .filter(|(dataset, _)| study.has(dataset.name))
-    {
-        columns.extend(numbers(dataset.name, &study.floats(dataset.name)?, digits));
-    }
+    let present = details.chain(SHOWN).filter(|(it, _)| study.has(it.name));
+    let mut columns = table::stored(study, present)?;
     if is_verbose && study.has(T_1PCT.name) {
         let mut column = numbers(T_1PCT.name, &study.floats(T_1PCT.name)?, 3);
         let cells = column.iter_mut().flat_map(|(_, cells)| cells);
@@ -101,11 +89,8 @@ fn columns(
     columns.extend(numbers("last core_error", &last_errors, 2));
     if study.has(REACH.name) {
         let title = format!("{}({:e})", REACH.name, LEVELS[SHOWN_LEVEL]);
-        columns.extend(numbers(
-            &title,
-            &study.column(REACH.name)?.transposed()?[SHOWN_LEVEL],
-            3,
-        ));
+        let reaches = study.column(REACH.name)?.transposed()?;
+        columns.extend(numbers(&title, &reaches[SHOWN_LEVEL], 3));
     }
     Ok(columns)
 }
@@ -113,11 +98,8 @@ fn columns(
 /// An open curve has one for each corner, which is a neighbour's effect and no error. It is not shown.
 fn last_core_error(case: &Group) -> Option<f64> {
     let errors = case.column(CORE_ERROR.name).ok()?;
-    let last = errors
-        .len()
-        .checked_sub(1)
-        .filter(|_| errors.shape.len() == 1)?;
-    errors.floats(0, last..last + 1).ok()?.pop()
+    let [len] = errors.shape[..] else { return None };
+    errors.at(0, len.checked_sub(1)?).ok()
 }
 
 /// Why the reach that is shown is NaN, with a line for each reason.
@@ -136,8 +118,6 @@ fn missing_reaches(table: &CaseTable) -> Result<Vec<String>> {
     let codes = column.transposed()?.swap_remove(SHOWN_LEVEL);
     let level = LEVELS[SHOWN_LEVEL];
     let line = |(reason, cases)| format!("  no {}({level:e}) in {cases}: {reason}", REACH.name);
-    Ok(grouped(codes.iter().take(MOST_ROWS).map(reason))
-        .into_iter()
-        .map(line)
-        .collect())
+    let reasons = grouped(codes.iter().take(MOST_ROWS).map(reason));
+    Ok(reasons.map(line).collect())
 }

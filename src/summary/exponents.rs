@@ -24,12 +24,8 @@ pub fn exponents(table: &CaseTable, is_verbose: bool) -> Result<Vec<String>> {
     if is_verbose || !table.study.has(REACH.name) {
         let what = format!("{} against support", T_1PCT.name);
         let trends = table.origin_trends()?;
-        lines.extend(
-            trends
-                .iter()
-                .filter_map(|trend| exponent(&what, trend))
-                .take(MOST_ROWS),
-        );
+        let fitted = trends.iter().filter_map(|trend| exponent(&what, trend));
+        lines.extend(fitted.take(MOST_ROWS));
     }
     if !lines.is_empty() && has_a_spectral_join(table)? {
         lines.push("The spectral join has the exponent −3/2 by construction, so it only calibrates the fit.".into());

@@ -29,12 +29,8 @@ pub fn summary(path: &Path, is_verbose: bool) -> Result<String> {
     let studies = ResultFile::open(path)?.studies()?;
     for study in &studies {
         let kind = study.kind()?;
-        text += &format!(
-            "{} ({}): {}\n",
-            study.name,
-            kind.name(),
-            of_study(kind, study, is_verbose)?
-        );
+        let found = of_study(kind, study, is_verbose)?;
+        text += &format!("{} ({}): {found}\n", study.name, kind.name());
         let warnings = study.text(attribute::WARNING).unwrap_or_default();
         for line in warnings.lines().take(table::MOST_ROWS) {
             text += &format!("  warning: {line}\n");
@@ -50,25 +46,15 @@ pub fn summary(path: &Path, is_verbose: bool) -> Result<String> {
 
 /// The paper's numbers beside ours, if some of the studies repeat it.
 pub fn beside_the_paper(studies: &[Group]) -> Option<String> {
-    let mut rows = vec![
-        ["quantity", "the paper", "this run", ""]
-            .map(String::from)
-            .to_vec(),
-    ];
-    for (number, ours) in paper::numbers(studies) {
-        let digits = number
-            .printed
-            .trim_start_matches(['-', '0', '.'])
-            .matches(char::is_numeric);
-        let ours = readable::significant(ours, (digits.count() + 1).min(17));
-        rows.push(vec![
-            number.what.into(),
-            number.printed.into(),
-            ours,
-            number.remark.into(),
-        ]);
-    }
-    (rows.len() > 1).then(|| readable::table(&rows, ""))
+    let row = |(number, ours): &(paper::PrintedNumber, f64)| {
+        let digits = number.printed.trim_start_matches(['-', '0', '.']);
+        let digits = digits.matches(char::is_numeric).count();
+        let ours = readable::significant(*ours, (digits + 1).min(17));
+        Vec::from([number.what, number.printed, &ours, number.remark].map(String::from))
+    };
+    let numbers = paper::numbers(studies);
+    let titles = ["quantity", "the paper", "this run", ""];
+    (!numbers.is_empty()).then(|| readable::titled_table(&titles, numbers.iter().map(row)))
 }
 
 fn of_study(kind: Kind, study: &Group, is_verbose: bool) -> Result<String> {
@@ -79,9 +65,9 @@ fn of_study(kind: Kind, study: &Group, is_verbose: bool) -> Result<String> {
         Ok(lines.join("\n"))
     };
     match kind {
-        Kind::Curve => solutions::curve(study),
-        Kind::Basin => solutions::basin(study),
-        Kind::Profile => solutions::profile(study),
+        Kind::Curve => solutions::each_case(study, solutions::one_curve),
+        Kind::Basin => solutions::each_case(study, solutions::one_basin),
+        Kind::Profile => solutions::each_case(study, solutions::one_profile),
         Kind::Evolve | Kind::Open => cases::cases(&CaseTable::read(study)?, is_verbose),
         Kind::Shape => with_outlines(cases::cases),
         Kind::Patch => with_outlines(patch::patch),

@@ -1,5 +1,7 @@
 //! What was read of the outlines that cases start from.
 
+use itertools::Itertools;
+
 use super::table::MOST_ROWS;
 use crate::command_error::Result;
 use crate::findings::CaseTable;
@@ -9,14 +11,9 @@ use crate::store::Group;
 
 /// Lines to follow the table of cases: the notes of each distinct outline that a file gave.
 pub fn outlines(table: &CaseTable) -> Result<Vec<String>> {
-    let mut distinct: Vec<String> = Vec::new();
     // A case that has not begun has no group.
     let cases = (0..table.len.min(MOST_ROWS)).filter_map(|index| table.case(index).ok());
-    for notes in cases.filter_map(|case| notes(&case)) {
-        if !distinct.contains(&notes) {
-            distinct.push(notes);
-        }
-    }
+    let distinct: Vec<String> = cases.filter_map(|case| notes(&case)).unique().collect();
     let lines = distinct.iter().flat_map(|notes| notes.lines());
     Ok(lines.map(|line| format!("  {line}")).collect())
 }

@@ -27,20 +27,11 @@ const DRIFTS: [Dataset; 4] = [
 ];
 
 pub fn patch(table: &CaseTable, is_verbose: bool) -> Result<String> {
-    let mut columns = Vec::new();
-    for (dataset, digits) in SHOWN {
-        columns.extend(numbers(
-            dataset.name,
-            &table.study.floats(dataset.name)?,
-            digits,
-        ));
-    }
+    let mut columns = table::stored(&table.study, SHOWN)?;
     let mut largest_drift = vec![f64::NAN; table.len];
     for dataset in DRIFTS {
-        for (largest, drift) in largest_drift
-            .iter_mut()
-            .zip(table.study.floats(dataset.name)?)
-        {
+        let drifts = table.study.floats(dataset.name)?;
+        for (largest, drift) in largest_drift.iter_mut().zip(drifts) {
             *largest = largest.max(drift);
         }
     }

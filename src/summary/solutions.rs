@@ -1,5 +1,6 @@
 //! The summaries of `curve`, `basin` and `profile` studies.
 
+use super::table::MOST_ROWS;
 use crate::command_error::Result;
 use crate::readable::{self, significant};
 use crate::schema::evolution::CASE;
@@ -9,26 +10,11 @@ use crate::schema::solution::{DU0, INTEGRAL_K, INTEGRAL_K_EXACT, SELF_INTERSECTS
 use crate::store::Group;
 use crate::work::case_group;
 
-/// The cases that a summary lists.
-const MOST_CASES: usize = 40;
-
 /// The digits of a solution's numbers that its accuracy, about 1e-13, supports.
 const DIGITS: usize = 13;
 
-pub fn curve(study: &Group) -> Result<String> {
-    each_case(study, one_curve)
-}
-
-pub fn basin(study: &Group) -> Result<String> {
-    each_case(study, one_basin)
-}
-
-pub fn profile(study: &Group) -> Result<String> {
-    each_case(study, one_profile)
-}
-
 /// The summary of a study with single values, or else one for each case under its swept values.
-fn each_case(study: &Group, summarise: fn(&Group) -> Result<String>) -> Result<String> {
+pub fn each_case(study: &Group, summarise: fn(&Group) -> Result<String>) -> Result<String> {
     let Some(swept) = study.text(SWEPT) else {
         return summarise(study);
     };
@@ -38,7 +24,7 @@ fn each_case(study: &Group, summarise: fn(&Group) -> Result<String>) -> Result<S
     }
     let count = study.column(CASE.name)?.len();
     let mut lines = vec![readable::count(count, "case")];
-    for index in 0..count.min(MOST_CASES) {
+    for index in 0..count.min(MOST_ROWS) {
         let setting = |(key, values): &(&str, Vec<f64>)| {
             let value = values.get(index).copied().unwrap_or(f64::NAN);
             format!("{key} = {}", significant(value, DIGITS))
@@ -52,8 +38,8 @@ fn each_case(study: &Group, summarise: fn(&Group) -> Result<String>) -> Result<S
         };
         lines.push(format!("  case {index} ({}): {found}", settings.join(", ")));
     }
-    if count > MOST_CASES {
-        let rest = count - MOST_CASES;
+    if count > MOST_ROWS {
+        let rest = count - MOST_ROWS;
         lines.push(format!(
             "  … and {rest} more, which `cornerflow export` lists"
         ));
@@ -61,7 +47,7 @@ fn each_case(study: &Group, summarise: fn(&Group) -> Result<String>) -> Result<S
     Ok(lines.join("\n"))
 }
 
-fn one_curve(curve: &Group) -> Result<String> {
+pub fn one_curve(curve: &Group) -> Result<String> {
     // `min` and `max` pass over NaN, so these start as NaN, and stay so if every point failed.
     let mut least = f64::NAN;
     let mut most = f64::NAN;
@@ -88,7 +74,7 @@ pub fn first_self_intersection(curve: &Group) -> Option<String> {
     Some(format!("the curve crosses itself from |∫k| = {angle} on"))
 }
 
-fn one_basin(basin: &Group) -> Result<String> {
+pub fn one_basin(basin: &Group) -> Result<String> {
     let signs = basin.column(SIGN.name)?;
     let mut positive = 0_usize;
     let mut negative = 0_usize;
@@ -111,7 +97,7 @@ fn one_basin(basin: &Group) -> Result<String> {
     Ok(text)
 }
 
-fn one_profile(profile: &Group) -> Result<String> {
+pub fn one_profile(profile: &Group) -> Result<String> {
     let shown = |name| significant(profile.number(name).unwrap_or(f64::NAN), DIGITS);
     Ok(format!(
         "{}; u(0) = {}, u′(0) = {}, ∫k = {}",

@@ -4,7 +4,9 @@ use crate::command_error::Result;
 use crate::findings::CaseTable;
 use crate::findings::paper::has_the_papers_settings;
 use crate::readable::{self, significant};
+use crate::schema::Dataset;
 use crate::schema::evolution::{CASE, STATUS, WARNINGS, status};
+use crate::store::Group;
 
 pub const MOST_ROWS: usize = 40;
 
@@ -19,6 +21,18 @@ pub fn numbers(title: &str, values: &[f64], digits: usize) -> Option<TableColumn
         .clone()
         .any(|value| !value.is_nan())
         .then(|| (title.into(), cells.collect()))
+}
+
+/// The same for each of a study's datasets, with its digits.
+pub fn stored(
+    study: &Group,
+    shown: impl IntoIterator<Item = (Dataset, usize)>,
+) -> Result<Vec<TableColumn>> {
+    let mut columns = Vec::new();
+    for (dataset, digits) in shown {
+        columns.extend(numbers(dataset.name, &study.floats(dataset.name)?, digits));
+    }
+    Ok(columns)
 }
 
 /// The swept keys, these `measured` columns and the status of the first cases, and then the warnings.
@@ -38,26 +52,13 @@ pub fn lines(
         _ if counts[case] > 0.0 => "warning",
         _ => "ok",
     };
-    let mut columns = vec![(
-        CASE.name.into(),
-        shown.clone().map(|case| case.to_string()).collect(),
-    )];
+    let case_numbers = shown.clone().map(|case| case.to_string()).collect();
+    let states = shown.clone().map(|case| state(case).into()).collect();
+    let mut columns = vec![(CASE.name.into(), case_numbers)];
     columns.extend(table.swept.iter().cloned());
-    columns.extend(
-        measured
-            .into_iter()
-            .filter(|(title, _)| !table.sweeps(title)),
-    );
-    columns.push((
-        STATUS.name.into(),
-        shown.clone().map(|case| state(case).into()).collect(),
-    ));
-    let row = |case: usize| {
-        columns
-            .iter()
-            .map(|(_, cells)| cells[case].clone())
-            .collect()
-    };
+    columns.extend(measured.into_iter().filter(|it| !table.sweeps(&it.0)));
+    columns.push((STATUS.name.into(), states));
+    let row = |case: usize| columns.iter().map(|it| it.1[case].clone()).collect();
     let mut rows = vec![columns.iter().map(|(title, _)| title.clone()).collect()];
     rows.extend(shown.map(row));
 

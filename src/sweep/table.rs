@@ -4,6 +4,8 @@ use std::fmt::{self, Display};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
+use itertools::Itertools;
+
 use crate::command_error::{CommandError, Result, suggestion};
 use crate::text::excerpt;
 use crate::{numeric, readable};
@@ -26,17 +28,10 @@ impl Display for Value {
             Self::Number(number) => write!(out, "{}", readable::number(*number)),
             Self::Flag(flag) => write!(out, "{flag}"),
             Self::Text(text) => write!(out, "{text:?}"),
-            Self::List(items) => {
-                let items: Vec<String> = items.iter().map(Self::to_string).collect();
-                write!(out, "[{}]", items.join(", "))
-            }
+            Self::List(items) => write!(out, "[{}]", items.iter().format(", ")),
             Self::Table(parts) => {
-                let mut parts: Vec<String> = parts
-                    .iter()
-                    .map(|(name, part)| format!("{name} = {part}"))
-                    .collect();
-                parts.sort();
-                write!(out, "{{ {} }}", parts.join(", "))
+                let parts = parts.iter().map(|(name, part)| format!("{name} = {part}"));
+                write!(out, "{{ {} }}", parts.sorted().format(", "))
             }
             Self::Other(name) => write!(out, "a {name}"),
         }
@@ -59,11 +54,12 @@ pub struct Table {
 }
 
 impl Table {
+    fn key(&self, name: &str) -> Option<&Key> {
+        self.keys.iter().rfind(|key| key.name == name)
+    }
+
     pub fn get(&self, key: &str) -> Option<&Value> {
-        self.keys
-            .iter()
-            .find(|candidate| candidate.name == key)
-            .map(|found| &found.value)
+        Some(&self.key(key)?.value)
     }
 
     pub fn has(&self, key: &str) -> bool {
@@ -85,72 +81,49 @@ impl Table {
     }
 
     pub fn error(&self, key: &str, message: impl Display) -> CommandError {
-        let place = self
-            .keys
-            .iter()
-            .rfind(|candidate| candidate.name == key)
-            .map_or(&self.place, |key| &key.place);
-        CommandError::at(
-            place,
-            format!("[{}] `{}`: {message}", self.name, excerpt(key)),
-        )
+        let place = self.key(key).map_or(&self.place, |key| &key.place);
+        let message = format!("[{}] `{}`: {message}", self.name, excerpt(key));
+        CommandError::at(place, message)
     }
 
-    /// A refusal from the numerics, at the key that it names.
-    pub fn refusal(&self, error: numeric::Error) -> CommandError {
-        self.error(error.parameter, error.message)
+    /// Puts a refusal from the numerics at the key that it names.
+    pub fn accept<T>(&self, result: Result<T, numeric::Error>) -> Result<T> {
+        result.map_err(|error| self.error(error.parameter, error.message))
     }
 
     pub fn missing(&self, key: &str, example: &str) -> CommandError {
-        self.error(
-            key,
-            format!("this study needs it; add a line such as {key} = {example}"),
-        )
+        let message = format!("this study needs it; add a line such as {key} = {example}");
+        self.error(key, message)
     }
 
     pub fn wrong_type(&self, key: &str, value: &Value, wanted: &str) -> CommandError {
-        self.error(
-            key,
-            format!(
-                "{} is not {wanted}; write {wanted}",
-                excerpt(&value.to_string())
-            ),
-        )
+        let value = excerpt(&value.to_string());
+        self.error(key, format!("{value} is not {wanted}; write {wanted}"))
     }
 
     /// Refuses a key that is in none of the lists.
     pub fn allow(&self, lists: &[&[&str]]) -> Result<()> {
         let valid = [&lists.concat()[..], &["paired"]].concat();
-        match self
-            .keys
-            .iter()
-            .find(|key| key.name != "kind" && !valid.contains(&key.name.as_str()))
-        {
-            Some(key) => Err(self.error(
-                &key.name,
-                format!("unknown key; {}", suggestion(&key.name, valid)),
-            )),
+        let mut names = self.keys.iter().map(|key| key.name.as_str());
+        match names.find(|name| *name != "kind" && !valid.contains(name)) {
+            Some(key) => Err(self.error(key, format!("unknown key; {}", suggestion(key, valid)))),
             None => Ok(()),
         }
     }
 
     pub fn finite(&self, key: &str, value: &Value) -> Result<f64> {
-        match value {
-            Value::Number(number) if number.is_finite() => Ok(*number),
-            Value::Number(number) => Err(self.error(
-                key,
-                format!("{number} is not allowed; write a finite number"),
-            )),
-            Value::Text(text) if text.parse::<f64>().is_ok() => Err(self.error(
-                key,
-                format!("{value} is text; write the number without quotes"),
-            )),
-            Value::List(_) | Value::Table(_) => Err(self.error(
-                key,
-                "one number is wanted here; write a number, or a study for each value",
-            )),
-            _ => Err(self.wrong_type(key, value, "a number")),
-        }
+        let message = match value {
+            Value::Number(number) if number.is_finite() => return Ok(*number),
+            Value::Number(number) => format!("{number} is not allowed; write a finite number"),
+            Value::Text(text) if text.parse::<f64>().is_ok() => {
+                format!("{value} is text; write the number without quotes")
+            }
+            Value::List(_) | Value::Table(_) => {
+                "one number is wanted here; write a number, or a study for each value".into()
+            }
+            _ => return Err(self.wrong_type(key, value, "a number")),
+        };
+        Err(self.error(key, message))
     }
 
     pub fn number(&self, key: &str) -> Result<Option<f64>> {
@@ -163,19 +136,21 @@ impl Table {
         if range.contains(&number) {
             return Ok(number);
         }
-        let number = readable::number(number);
-        let least = readable::number(*range.start());
-        let most = readable::number(*range.end());
-        Err(self.error(
-            key,
-            format!("{number} is out of range; use a value from {least} to {most}"),
-        ))
+        let [number, least, most] = [number, *range.start(), *range.end()].map(readable::number);
+        let message = format!("{number} is out of range; use a value from {least} to {most}");
+        Err(self.error(key, message))
     }
 
     pub fn number_in(&self, key: &str, range: RangeInclusive<f64>) -> Result<Option<f64>> {
         self.number(key)?
             .map(|number| self.check_range(key, number, range))
             .transpose()
+    }
+
+    /// A number that must be given, as it is in the `example`.
+    pub fn needed(&self, key: &str, range: RangeInclusive<f64>, example: &str) -> Result<f64> {
+        let number = self.number_in(key, range)?;
+        number.ok_or_else(|| self.missing(key, example))
     }
 
     pub fn whole_in(&self, key: &str, least: usize, most: usize) -> Result<Option<usize>> {
@@ -217,26 +192,21 @@ impl Table {
         }
     }
 
-    /// One of `names`, in any letter case.
-    pub fn choice(&self, key: &str, names: &[&'static str]) -> Result<Option<&'static str>> {
-        let find = |text: &str| {
-            let unknown = || {
-                self.error(
-                    key,
-                    format!(
-                        "\"{}\" is unknown; {}",
-                        excerpt(text),
-                        suggestion(text, names.to_vec())
-                    ),
-                )
-            };
-            names
-                .iter()
-                .copied()
-                .find(|name| name.eq_ignore_ascii_case(text))
-                .ok_or_else(unknown)
+    /// The one of `all` whose name is given, in any letter case.
+    pub fn choice<T: Copy>(
+        &self,
+        key: &str,
+        all: &[T],
+        name: fn(T) -> &'static str,
+    ) -> Result<Option<T>> {
+        let Some(text) = self.text(key)? else {
+            return Ok(None);
         };
-        self.text(key)?.map(find).transpose()
+        if let Some(&found) = all.iter().find(|&&it| name(it).eq_ignore_ascii_case(text)) {
+            return Ok(Some(found));
+        }
+        let hint = suggestion(text, all.iter().copied().map(name));
+        Err(self.error(key, format!("\"{}\" is unknown; {hint}", excerpt(text))))
     }
 
     /// Refuses `key` unless it has an effect, which it has `when`.
@@ -250,16 +220,17 @@ impl Table {
     /// Which one of `keys` is given.
     pub fn exactly_one(&self, keys: &[&'static str], purpose: &str) -> Result<&'static str> {
         let given: Vec<&str> = keys.iter().copied().filter(|key| self.has(key)).collect();
-        match given[..] {
-            [key] => Ok(key),
-            [first, second, ..] => Err(self.error(
-                second,
+        let (key, message) = match given[..] {
+            [key] => return Ok(key),
+            [first, key, ..] => (
+                key,
                 format!("it and `{first}` both name {purpose}; keep one"),
-            )),
-            [] => Err(self.error(
+            ),
+            [] => (
                 keys[0],
                 format!("nothing names {purpose}; add one of {}", keys.join(", ")),
-            )),
-        }
+            ),
+        };
+        Err(self.error(key, message))
     }
 }

@@ -121,7 +121,6 @@ pub fn checks(full: bool) -> Checks {
     if full {
         suites.extend(evolutions::LONG);
         suites.extend(scattering::LONG);
-        suites.extend(patch::LONG);
     }
     let results: Vec<Vec<Check>> = suites
         .par_iter()

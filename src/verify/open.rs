@@ -4,9 +4,8 @@
 use super::{Check, Checks};
 use crate::flow::corner::Core;
 use crate::flow::fourier::Grid;
-use crate::flow::nlft::inverse::bounds;
 use crate::flow::open::{Column, OpenCurve, OpenProblem, Request, SmoothTable, Solved, Vertex};
-use crate::numeric::{Error, max_abs};
+use crate::numeric::{Error, extremes, max_abs};
 
 pub const QUICK: &[fn() -> Checks] = &[against_the_determinant, one_corner];
 
@@ -73,7 +72,7 @@ const REFERENCES: [Reference; 4] = [
 ];
 
 fn solved(curve: OpenCurve, points: &[f64]) -> Result<Solved, Error> {
-    let span = bounds(points);
+    let span = extremes(points.iter().copied());
     let problem = OpenProblem {
         curve,
         tolerance: TOLERANCE,

@@ -10,8 +10,6 @@ use crate::numeric::{Error, max_abs};
 
 pub const QUICK: &[fn() -> Checks] = &[kirchhoff, kelvin, love, references];
 
-pub const LONG: &[fn() -> Checks] = &[];
-
 const EULER: f64 = f64::INFINITY;
 /// The nodes of each datum, which resolve it to rounding.
 const DATUM_NODES: usize = 1024;

@@ -9,7 +9,7 @@ use crate::flow::nlft::accuracy::{PROMISE, Refusal};
 use crate::flow::nlft::{certificate, inverse};
 use crate::flow::scattering::{ScatteringProblem, fields};
 use crate::flow::steps::{CornerSteps, Evolution, Placement, Stepping};
-use crate::numeric::{Error, max_abs};
+use crate::numeric::{Error, extremes, max_abs};
 
 pub const QUICK: &[fn() -> Checks] = &[
     order_in_h,
@@ -59,7 +59,12 @@ fn order_in_h() -> Checks {
     let core = Core::new(asinh_kappa);
     let points: Vec<f64> = core.points(1.0).collect();
     let [coarse, fine] = [3, 6].map(|level| {
-        let k = inverse::at_level(&kernel, inverse::bounds(&points), level, &problem.accuracy);
+        let k = inverse::at_level(
+            &kernel,
+            extremes(core.points(1.0)),
+            level,
+            &problem.accuracy,
+        );
         let profile = core.profile(1.0, k.at(points.len(), |point| points[point]));
         (core.error(&profile), k.spacing)
     });

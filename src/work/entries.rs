@@ -65,11 +65,18 @@ one_value! {
     usize => Integers, |count| count as i64;
     bool => Flags, i8::from;
     &str => Texts, String::from;
+    String => Texts, String::from;
 }
 
 impl From<Vec<f64>> for Data {
     fn from(values: Vec<f64>) -> Self {
         Self::Floats(values)
+    }
+}
+
+impl<I: Iterator, F: FnMut(I::Item) -> f64> From<std::iter::Map<I, F>> for Data {
+    fn from(values: std::iter::Map<I, F>) -> Self {
+        Self::Floats(values.collect())
     }
 }
 

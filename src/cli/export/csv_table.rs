@@ -3,6 +3,8 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
+use itertools::Itertools;
+
 use crate::command_error::Result;
 use crate::findings::Fits;
 use crate::readable;
@@ -75,18 +77,12 @@ impl CsvTable {
     /// The supports and the cases that a fit used are each one cell.
     pub fn of_fits(fits: Fits) -> Self {
         let shape = [1, fits.columns[0].data.len()];
-        let listed =
-            |row: Vec<f64>| Vec::from_iter(row.into_iter().map(readable::number)).join(" ");
+        let listed = |row: Vec<f64>| row.into_iter().map(readable::number).join(" ");
         let members = fits.members.map(|(dataset, rows)| {
-            (
-                dataset.name.into(),
-                Data::Texts(rows.into_iter().map(listed).collect()),
-            )
+            let texts = rows.into_iter().map(listed).collect();
+            (dataset.name.into(), Data::Texts(texts))
         });
-        let columns = fits
-            .columns
-            .into_iter()
-            .map(|column| (column.name, column.data));
+        let columns = fits.columns.into_iter().map(|it| (it.name, it.data));
         let held = |(title, data)| (title, Source::Held(data));
         let columns = columns.chain(members).map(held).collect();
         Self { shape, columns }
@@ -98,24 +94,17 @@ impl CsvTable {
         csv.write_record(titles).map_err(io_error)?;
         let [rows, len] = self.shape;
         let mut text = Vec::new();
-        for row in 0..rows {
-            for block in (0..len)
-                .step_by(BLOCK)
-                .map(|start| start..len.min(start + BLOCK))
-            {
-                let read = self
-                    .columns
-                    .iter()
-                    .map(|(_, source)| source.cells(row, block.clone()));
-                let read: Vec<Cells> = read.collect::<Result<_>>()?;
-                for at in 0..block.len() {
-                    for cells in &read {
-                        text.clear();
-                        cells.write(at, &mut text)?;
-                        csv.write_field(&text).map_err(io_error)?;
-                    }
-                    csv.write_record(None::<&[u8]>).map_err(io_error)?;
+        for (row, start) in (0..rows).cartesian_product((0..len).step_by(BLOCK)) {
+            let block = start..len.min(start + BLOCK);
+            let read = |(_, source): &(String, Source)| source.cells(row, block.clone());
+            let read: Vec<Cells> = self.columns.iter().map(read).try_collect()?;
+            for at in 0..block.len() {
+                for cells in &read {
+                    text.clear();
+                    cells.write(at, &mut text)?;
+                    csv.write_field(&text).map_err(io_error)?;
                 }
+                csv.write_record(None::<&[u8]>).map_err(io_error)?;
             }
         }
         csv.flush()

@@ -3,7 +3,7 @@
 mod csv_table;
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use super::printing::unless_closed;
@@ -134,17 +134,6 @@ fn table(options: &Options) -> Result<CsvTable> {
     CsvTable::along(&group, &axes)
 }
 
-fn write_csv(table: &CsvTable, out: impl Write) -> Result<()> {
-    match table
-        .write(out)
-        .map_err(io::Error::downcast::<CommandError>)
-    {
-        Ok(()) => Ok(()),
-        Err(Ok(of_the_result)) => Err(of_the_result),
-        Err(Err(of_the_output)) => unless_closed(Err(of_the_output)),
-    }
-}
-
 fn check_output(path: &Path, options: &Options) -> Result<()> {
     let refuse = |message| Err(CommandError::at(path.display(), message));
     let result = output_named(&options.file);
@@ -166,11 +155,11 @@ fn check_output(path: &Path, options: &Options) -> Result<()> {
 pub fn export(options: &Options) -> Result<()> {
     let table = table(options)?;
     let Some(path) = &options.output else {
-        return write_csv(&table, io::stdout().lock());
+        return unless_closed(table.write(io::stdout().lock()));
     };
     check_output(path, options)?;
     let file = File::create(path).map_err(|error| CommandError::unwritable(path, error))?;
-    let written = write_csv(&table, file);
+    let written = unless_closed(table.write(file));
     // Half a table could pass for a whole one.
     if written.is_err() && path.is_file() {
         std::fs::remove_file(path).ok();

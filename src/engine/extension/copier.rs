@@ -10,7 +10,7 @@ use crate::engine::migration;
 use crate::engine::stopping::Stopping;
 use crate::engine::unfinished::PlannedRun;
 use crate::store::{Column, Group, Journal};
-use crate::work::{Entries, Outcome, Part, Plan, case_group, encode};
+use crate::work::{Entries, Outcome, Part, Plan, encode};
 
 pub struct Copier<'a> {
     plan: &'a Plan,
@@ -64,24 +64,14 @@ impl<'a> Copier<'a> {
         part: &Part,
     ) -> io::Result<()> {
         let unit = part.units.end - 1;
-        let group = match case {
-            Some(case) => study.group(&case_group(case))?,
-            None => study.clone(),
-        };
-        group.copy(|piece| {
-            let mut entries = in_group(part.case);
-            entries.0.extend(piece.0);
-            self.add_piece(unit, &entries)
-        })?;
+        let add = |piece| self.add_piece(unit, &in_group(part.case, piece));
+        study.part(case)?.copy(add)?;
         if let Some((from, to)) = case.zip(part.case) {
             let mut row = Entries::default();
             for (name, &width) in &self.rows[part.study].0 {
                 let key = (study.name.clone(), name.clone());
-                if let Some(column) = self
-                    .columns
-                    .entry(key)
-                    .or_insert_with(|| study.column(name).ok())
-                {
+                let open = || study.column(name).ok();
+                if let Some(column) = self.columns.entry(key).or_insert_with(open) {
                     row.values(name, to * width as usize, column.row(from)?);
                 }
             }
@@ -135,9 +125,7 @@ impl<'a> Copier<'a> {
         };
         self.copy_pieces(earlier, (old, old_unit), checkpoint.pieces, (part, unit))?;
         if !lacking.0.is_empty() {
-            let mut entries = in_group(part.case);
-            entries.0.extend(lacking.0);
-            self.add_piece(unit, &entries)?;
+            self.add_piece(unit, &in_group(part.case, lacking))?;
         }
         checkpoint.pieces = self.journal.index.piece_count(unit);
         self.journal.add_checkpoint(unit, &checkpoint)

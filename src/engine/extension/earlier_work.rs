@@ -10,7 +10,7 @@ use crate::schema::evolution::CASE;
 use crate::schema::run;
 use crate::store::{Group, ResultFile};
 use crate::sweep::{Source, Sweep};
-use crate::work::{Part, case_group, group_path};
+use crate::work::{Part, group_path};
 
 pub enum Whereabouts {
     /// With the study's group.
@@ -97,10 +97,7 @@ fn in_result(result: &ResultFile, stopping: &Stopping) -> Result<Vec<EarlierPart
     for study in result.studies()? {
         for case in cases_of(&study)? {
             stopping.check()?;
-            let group = match case {
-                Some(case) => study.group(&case_group(case)).ok(),
-                None => Some(study.clone()),
-            };
+            let group = study.part(case).ok();
             if let Some(identity) = group.and_then(|group| group.text(run::IDENTITY)) {
                 parts.push(finished(&study, case, Some(identity)));
             }

@@ -11,6 +11,7 @@ use std::collections::{HashMap, HashSet};
 use std::io;
 use std::path::Path;
 
+use itertools::Itertools;
 use tracing::info;
 
 use super::destination::ResultFacts;
@@ -25,7 +26,7 @@ pub use copier::upgrade;
 use earlier_work::{EarlierPart, EarlierWork, Whereabouts};
 
 /// What becomes of a part of the new sweep.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Reuse {
     Kept,
     /// It goes on from its finished units and its checkpoints.
@@ -58,12 +59,11 @@ impl Extension {
     pub fn plan(output: &Path, planned: &PlannedSweep, stopping: &Stopping) -> Result<Self> {
         let earlier = EarlierWork::survey(output, &planned.studies.sweep, stopping)?;
         // Of several with one identity, the last is the most useful.
-        let mut by_use: Vec<(usize, &EarlierPart)> = earlier.parts.iter().enumerate().collect();
-        by_use.sort_by_key(|(_, old)| (old.outdated.is_none(), old.is_finished));
-        let mut best = HashMap::new();
-        for (index, old) in by_use {
-            best.insert(old.identity.as_ref(), index);
-        }
+        let usefulness = |(_, old): &(_, &EarlierPart)| (old.outdated.is_none(), old.is_finished);
+        let by_use = earlier.parts.iter().enumerate().sorted_by_key(usefulness);
+        let best: HashMap<_, _> = by_use
+            .map(|(at, old)| (old.identity.as_ref(), at))
+            .collect();
         let identities = || planned.plan.parts.iter().map(|part| Some(&part.identity));
         let matches: Vec<Option<usize>> = identities()
             .map(|identity| best.get(&identity).copied())
@@ -136,13 +136,8 @@ impl Extension {
 
     /// For each unit of the new plan, whether it is still to run.
     pub fn wanted(&self, plan: &Plan) -> Vec<bool> {
-        let of_part =
-            |(part, &reuse): (&Part, &Reuse)| vec![reuse != Reuse::Kept; part.units.len()];
-        plan.parts
-            .iter()
-            .zip(&self.reuses)
-            .flat_map(of_part)
-            .collect()
+        let is_wanted = |unit| self.reuses[plan.part_number(unit)] != Reuse::Kept;
+        (0..plan.units.len()).map(is_wanted).collect()
     }
 
     pub fn announce(&self) {
@@ -154,11 +149,8 @@ impl Extension {
         info!(
             "extending: {kept} kept, {continued} continued, {computed} to compute, {dropped} dropped"
         );
-        let mut reasons = HashSet::new();
-        for &reuse in &self.reuses {
-            if let Reuse::Recomputed(reason) = reuse
-                && reasons.insert(reason)
-            {
+        for &reuse in self.reuses.iter().unique() {
+            if let Reuse::Recomputed(reason) = reuse {
                 info!("{} computed again, as {reason}", count(reuse));
             }
         }

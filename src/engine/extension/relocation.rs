@@ -54,28 +54,28 @@ impl RowLayout {
     }
 }
 
-/// Entries that start in the group of `case`, or in the study's if there is none.
-pub fn in_group(case: Option<usize>) -> Entries {
-    let mut entries = Entries::default();
-    entries.group(&case.map(case_group).unwrap_or_default());
+/// The entry that turns to the group of `case`, or to the study's if there is none.
+fn group_of(case: Option<usize>) -> Entry {
+    Entry::Group(case.map(case_group).unwrap_or_default())
+}
+
+/// The same entries, starting in that group.
+pub fn in_group(case: Option<usize>, mut entries: Entries) -> Entries {
+    entries.0.insert(0, group_of(case));
     entries
 }
 
 /// Moves one piece from the case `from` to the case `to`, whose study has these `rows`.
 pub fn relocate(
-    piece: Entries,
+    mut piece: Entries,
     from: Option<usize>,
     to: Option<usize>,
     rows: &RowLayout,
 ) -> Entries {
     let Some(from) = from else {
         // A piece that was carried before names the study's group.
-        let mut moved = in_group(to);
-        let entries = piece.0.into_iter();
-        moved
-            .0
-            .extend(entries.filter(|entry| !matches!(entry, Entry::Group(_))));
-        return moved;
+        piece.0.retain(|entry| !matches!(entry, Entry::Group(_)));
+        return in_group(to, piece);
     };
     let mut moved = Entries::default();
     let mut is_in_the_table = true;
@@ -83,7 +83,7 @@ pub fn relocate(
         match entry {
             Entry::Group(name) => {
                 is_in_the_table = name.is_empty();
-                moved.0.extend(in_group(to.filter(|_| !is_in_the_table)).0);
+                moved.0.push(group_of(to.filter(|_| !is_in_the_table)));
             }
             Entry::Values { name, offset, data } if is_in_the_table => {
                 let old_start = rows.start(&name, from);
@@ -106,7 +106,7 @@ mod tests {
 
     /// A piece of a case, with the second value of its row in a table three wide.
     fn piece(case: usize) -> Entries {
-        let mut entries = in_group(Some(case));
+        let mut entries = in_group(Some(case), Entries::default());
         entries.values("k", 5, 1.0);
         entries.group("");
         entries.values("reach", 3 * case + 1, 2.0);

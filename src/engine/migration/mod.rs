@@ -87,12 +87,8 @@ pub fn credits_of_run(run: &SavedRun) -> Credits {
 pub fn credits_of_result(result: &ResultFile) -> Credits {
     let list = |all, last| {
         let names = result.root.text(all).or_else(|| result.root.text(last));
-        Vec::from_iter(
-            names
-                .unwrap_or_default()
-                .split_whitespace()
-                .map(String::from),
-        )
+        let names = names.unwrap_or_default();
+        names.split_whitespace().map(String::from).collect()
     };
     Credits {
         versions: list(run::VERSIONS, run::VERSION),
@@ -124,22 +120,15 @@ pub fn pieces(run: &SavedRun, unit: usize) -> impl Iterator<Item = io::Result<En
 /// The usable checkpoint of a unit of this kind of study, with today's state. It comes with the
 /// entries that the case's own group lacks for that state.
 pub fn checkpoint(run: &SavedRun, unit: usize, kind: &str) -> Option<(Checkpoint, Entries)> {
-    let checkpoint = run.checkpoint(unit)?;
+    let mut checkpoint = run.checkpoint(unit)?;
     if run.manifest.format_version == FORMAT_VERSION {
         return Some((checkpoint, Entries::default()));
     }
-    let (state, lacking) = match Kind::named(kind)? {
-        Kind::Patch => (
-            patch_state::upgraded(&checkpoint.state)?,
-            Entries::default(),
-        ),
-        _ => steps_state::upgraded(&checkpoint.state, || pieces(run, unit).next()?.ok())?,
+    let mut lacking = Entries::default();
+    let first_piece = || pieces(run, unit).next()?.ok();
+    checkpoint.state = match Kind::named(kind)? {
+        Kind::Patch => patch_state::upgraded(&checkpoint.state)?,
+        _ => steps_state::upgraded(&checkpoint.state, first_piece, &mut lacking)?,
     };
-    Some((
-        Checkpoint {
-            state,
-            ..checkpoint
-        },
-        lacking,
-    ))
+    Some((checkpoint, lacking))
 }

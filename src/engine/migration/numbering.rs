@@ -8,7 +8,7 @@ use std::path::Path;
 use crate::command_error::{CommandError, Result};
 use crate::store::Manifest;
 use crate::study::Studies;
-use crate::work::{Part, PartPlan, Plan, Unit};
+use crate::work::{Part, PartPlan, Plan};
 
 /// Format 2's checksum of where each part's units end.
 fn split(plan: &Plan) -> u32 {
@@ -21,18 +21,10 @@ fn split(plan: &Plan) -> u32 {
 
 fn in_stages(studies: &Studies, plan: &Plan, part: &Part) -> Result<PartPlan> {
     let mut units = plan.units_of(part).to_vec();
-    let details = studies.all[part.study]
-        .study
-        .details(part.case.unwrap_or(0))?;
-    if let Some(stages) = details.stages {
-        let seconds = units[0].seconds / stages as f64;
-        units = vec![
-            Unit {
-                seconds,
-                ..units[0]
-            };
-            stages
-        ];
+    let study = &studies.all[part.study].study;
+    if let Some(stages) = study.details(part.case.unwrap_or(0))?.stages {
+        units[0].seconds /= stages as f64;
+        units = vec![units[0]; stages];
     }
     Ok(PartPlan {
         case: part.case,

@@ -117,17 +117,11 @@ fn reads_alike(study: &str, then: &str, now: &str) -> bool {
 /// Format 1 took the inner values of a linear range by binary arithmetic, as in 0.07500000000000001.
 fn has_a_moved_range(table: &Table) -> bool {
     table.keys.iter().any(|key| {
-        let Ok(Some(
-            axis @ Axis::Range {
-                from,
-                to,
-                count,
-                log: false,
-            },
-        )) = table.axis(&key.name)
-        else {
+        let Ok(Some(axis @ Axis::Range { log: false, .. })) = table.axis(&key.name) else {
             return false;
         };
+        let count = axis.len();
+        let [from, to] = [0, count - 1].map(|end| axis.at(end));
         let last = (count - 1) as f64;
         let then = |index: f64| (from * (last - index) + to * index) / last;
         (1..count - 1).any(|index| axis.at(index) != then(index as f64))

@@ -2,7 +2,6 @@
 //! by planning that sweep again.
 
 use std::collections::BTreeMap;
-use std::fmt::Write;
 
 use crate::command_error::Result;
 use crate::schema::evolution::{STATUS, status};
@@ -10,7 +9,6 @@ use crate::schema::outline::{POINTS_X, POINTS_Y, attribute::FILE};
 use crate::schema::{Kind, run};
 use crate::store::{Group, ResultFile};
 use crate::sweep::Source;
-use crate::work::case_index;
 
 /// The finished cases of a study, or None alone if it has no cases and is finished.
 pub fn finished_in(study: &Group) -> Result<Vec<Option<usize>>> {
@@ -32,24 +30,13 @@ pub fn sweep_of(result: &ResultFile, inputs: &BTreeMap<String, String>) -> Resul
         if study.kind()? != Kind::Shape {
             continue;
         }
-        for name in study
-            .members()?
-            .iter()
-            .filter(|name| case_index(name).is_some())
-        {
-            let case = study.group(name)?;
+        for case in study.groups()? {
             let Some(file) = case.text(FILE).filter(|file| !stored.contains_key(file)) else {
                 continue;
             };
-            let mut text = String::new();
-            for (x, y) in case
-                .floats(POINTS_X.name)?
-                .iter()
-                .zip(case.floats(POINTS_Y.name)?)
-            {
-                writeln!(text, "{x:?} {y:?}").expect("a string has room");
-            }
-            stored.insert(file, text);
+            let [x, y] = [POINTS_X, POINTS_Y].map(|part| case.floats(part.name));
+            let line = |(x, y)| format!("{x:?} {y:?}\n");
+            stored.insert(file, x?.into_iter().zip(y?).map(line).collect());
         }
     }
     Ok(Source {

@@ -86,13 +86,13 @@ struct Corner {
     is_placed_by_its_origin: bool,
 }
 
-/// Today's state, and the entries that its case lacks. `first_piece` gives the case's attributes.
+/// Today's state. It adds the entries that its case is `lacking`, whose attributes `first_piece` gives.
 pub fn upgraded(
     state: &[u8],
     first_piece: impl FnOnce() -> Option<Entries>,
-) -> Option<(Vec<u8>, Entries)> {
+    lacking: &mut Entries,
+) -> Option<Vec<u8>> {
     let (seconds, run) = state.split_first_chunk()?;
-    let mut lacking = Entries::default();
     let evolution = if run.starts_with(&MARK) {
         of_format_2(run)?
     } else {
@@ -105,19 +105,15 @@ pub fn upgraded(
         // The snapshots before this one have no `u_core`.
         corner
             .as_ref()
-            .inspect(|corner| define_core(corner.asinh_kappa, &mut lacking));
+            .inspect(|corner| define_core(corner.asinh_kappa, lacking));
         let additions = additions_to(&run, corner);
         evolution(run, additions)
     };
-    let seconds = f64::from_le_bytes(*seconds);
-    Some((
-        SolverKind::Steps.checkpoint(&StepsState {
-            seconds,
-            evolution,
-            first_crossing: None,
-        }),
-        lacking,
-    ))
+    Some(SolverKind::Steps.checkpoint(&StepsState {
+        seconds: f64::from_le_bytes(*seconds),
+        evolution,
+        first_crossing: None,
+    }))
 }
 
 pub fn of_format_2(bytes: &[u8]) -> Option<Evolution> {

@@ -186,10 +186,6 @@ fn shut(angle: Angle) -> Angle {
 
 fn is_simple(closed: &Angle) -> bool {
     let n = OVERSAMPLING * closed.n;
-    let grid = Grid {
-        first: 0,
-        n,
-        ds: closed.length / n as f64,
-    };
+    let grid = Grid::periodic(n, closed.length);
     !meets_itself(&geometry::positions(closed, grid), true)
 }

@@ -17,19 +17,14 @@ pub enum Join {
 }
 
 impl Join {
-    pub const NAMES: [&str; 3] = ["taper", "exponential", "spectral"];
+    pub const ALL: [Self; 3] = [Self::Taper(None), Self::Exponential, Self::Spectral];
 
     pub fn name(self) -> &'static str {
         match self {
-            Self::Taper(_) => Self::NAMES[0],
-            Self::Exponential => Self::NAMES[1],
-            Self::Spectral => Self::NAMES[2],
+            Self::Taper(_) => "taper",
+            Self::Exponential => "exponential",
+            Self::Spectral => "spectral",
         }
-    }
-
-    pub fn named(name: &str) -> Option<Self> {
-        let joins = [Self::Taper(None), Self::Exponential, Self::Spectral];
-        joins.into_iter().find(|join| join.name() == name)
     }
 
     /// The exponential has a jump in k_s, so it radiates at every wavenumber.

@@ -16,6 +16,12 @@ pub struct Grid {
 }
 
 impl Grid {
+    /// One period of a closed curve, from s = 0.
+    pub fn periodic(n: usize, length: f64) -> Self {
+        let ds = length / n as f64;
+        Self { first: 0, n, ds }
+    }
+
     pub fn length(self) -> f64 {
         self.n as f64 * self.ds
     }

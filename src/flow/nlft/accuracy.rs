@@ -1,7 +1,5 @@
 //! What a tolerance asks of each stage, and why the solver may decline a case.
 
-use std::fmt;
-
 /// The forward and the inverse extrapolation each aim at this share of the tolerance.
 const STAGE_SHARE: f64 = 0.4;
 
@@ -78,65 +76,41 @@ impl Accuracy {
 }
 
 /// Why inverse scattering cannot be trusted with a case.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
 pub enum Refusal {
     /// A has this many zeros in the unit disc.
+    #[error(
+        "the datum holds solitons or breathers (the winding number of its transform is {0}, not 0), \
+         so inverse scattering would give a wrong field"
+    )]
     Zeros(usize),
-    /// A comes so near to zero on the unit circle that no grid within the limit resolves it.
+    /// No grid within the limit resolves A on the unit circle.
+    #[error(
+        "the datum is so close to holding a breather that inverse scattering cannot be certified \
+         (its transform nearly has a zero on the unit circle)"
+    )]
     NearZero,
-    /// Peeling the datum's own transform missed the datum by this share of its size.
+    #[error(
+        "inverse scattering cannot be certified, as its round trip misses the datum by {error:.1e} \
+         of its size"
+    )]
     RoundTrip { error: f64 },
     /// The extrapolation, or rounding, leaves this relative error.
+    #[error("inverse scattering cannot meet this tolerance, as its error stays at {error:.1e}")]
     Inaccurate { error: f64 },
-    /// The datum has the paper's exponential joint.
+    #[error("the exponential joint radiates at every wavenumber, along the whole line")]
     Joint,
     /// The poles that are counted cannot all be found.
+    #[error(
+        "two poles of the reflection are too close to tell apart, so their residues are not known"
+    )]
     DoublePole,
-    /// Part of the window at this time lies too far past a pole.
+    #[error(
+        "at t = {t} inverse scattering cannot be shown to meet the tolerance on the whole window, as \
+         it loses digits past a soliton or breather"
+    )]
     PastAPole { t: f64 },
-    /// A soliton is so fast, or a pole so near to every line, that a transform would be too long.
+    /// A pole that is near to every line does the same.
+    #[error("its solitons are so sharp or so fast that the transforms would be too long")]
     TooLarge,
-}
-
-impl fmt::Display for Refusal {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Zeros(count) => write!(
-                out,
-                "the datum holds solitons or breathers (the winding number of its transform is \
-                 {count}, not 0), so inverse scattering would give a wrong field"
-            ),
-            Self::NearZero => write!(
-                out,
-                "the datum is so close to holding a breather that inverse scattering cannot be \
-                 certified (its transform nearly has a zero on the unit circle)"
-            ),
-            Self::RoundTrip { error } => write!(
-                out,
-                "inverse scattering cannot be certified, as its round trip misses the datum by \
-                 {error:.1e} of its size"
-            ),
-            Self::Joint => write!(
-                out,
-                "the exponential joint radiates at every wavenumber, along the whole line"
-            ),
-            Self::DoublePole => write!(
-                out,
-                "two poles of the reflection are too close to tell apart, so their residues are not known"
-            ),
-            Self::PastAPole { t } => write!(
-                out,
-                "at t = {t} inverse scattering cannot be shown to meet the tolerance on the whole \
-                 window, as it loses digits past a soliton or breather"
-            ),
-            Self::TooLarge => write!(
-                out,
-                "its solitons are so sharp or so fast that the transforms would be too long"
-            ),
-            Self::Inaccurate { error } => write!(
-                out,
-                "inverse scattering cannot meet this tolerance, as its error stays at {error:.1e}"
-            ),
-        }
-    }
 }

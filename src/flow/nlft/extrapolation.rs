@@ -69,13 +69,8 @@ where
 {
     let terms = weights.iter().zip(levels).filter(|term| *term.0 != 0.0);
     let terms: Vec<(&f64, &[T])> = terms.collect();
-    let mut sum = zeros(
-        terms
-            .iter()
-            .map(|(_, level)| level.len())
-            .max()
-            .unwrap_or(0),
-    );
+    let longest = terms.iter().map(|(_, level)| level.len()).max();
+    let mut sum = zeros(longest.unwrap_or(0));
     in_parts(&mut sum, |first, sum| {
         vectorised(
             #[inline(always)]

@@ -7,7 +7,7 @@ use super::samples::{FADE_SPREAD, STENCIL, Samples, WIDEST_TURN};
 use super::transform;
 use crate::flow::fourier::arrays::{tabulate, zeros};
 use crate::flow::fourier::fft::transform_size;
-use crate::numeric::max_abs;
+use crate::numeric::{Ranked, extremes, max_abs};
 
 /// Refinement gives up after this many levels, at a spacing 256 times finer than the first.
 const MOST_LEVELS: usize = 19;
@@ -136,8 +136,7 @@ fn choose_probes(k: &Samples, wants_the_peak: bool) -> Vec<f64> {
         cell as f64 + (cell as f64 * GOLDEN_SHARE).fract()
     });
     if wants_the_peak {
-        let size = |node: &usize| k.values[*node].abs();
-        let peak = (0..cells).max_by(|a, b| size(a).total_cmp(&size(b)));
+        let peak = (0..cells).greatest_by(|&node| k.values[node].abs());
         let first = peak.unwrap_or(0) as f64 - 0.5 * PEAK_CELLS;
         let place = |point: usize| first + PEAK_CELLS * point as f64 / (PEAK_POINTS - 1) as f64;
         probes.extend((0..PEAK_POINTS).map(|point| place(point).clamp(0.0, cells as f64)));
@@ -161,19 +160,12 @@ pub fn at_points(
     points: &[f64],
     accuracy: &Accuracy,
 ) -> Recovered<Vec<f64>> {
-    let peeling = Peeling::new(kernel, bounds(points), accuracy);
+    let peeling = Peeling::new(kernel, extremes(points.iter().copied()), accuracy);
     let (best, k) = converge(|level| peeling.level(level), accuracy, points, drop);
     Recovered {
         k,
         error: best.error,
     }
-}
-
-/// The least and the greatest of some numbers.
-pub fn bounds(points: &[f64]) -> [f64; 2] {
-    let least = points.iter().copied().fold(f64::INFINITY, f64::min);
-    let greatest = points.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-    [least, greatest]
 }
 
 /// How many of a level's nodes are not just there to fill the last stencil.

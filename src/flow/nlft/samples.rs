@@ -4,11 +4,10 @@
 
 use std::sync::LazyLock;
 
-use pulp::{Simd, WithSimd};
+use pulp::{Arch, Simd};
 use serde::{Deserialize, Serialize};
 
 use crate::flow::fourier::arrays::{in_parts, tabulate, zeros};
-use crate::numeric::simd::dispatch;
 use crate::numeric::{max_abs, quadrature};
 
 /// The rule uses this many nodes around a point.
@@ -80,55 +79,38 @@ fn interpolate<S: Simd>(simd: S, values: &[f64; STENCIL], fraction: f64) -> f64 
 }
 
 /// Replaces each position, counted in nodes from the right end, by the value there.
-struct Interpolation<'a> {
-    samples: &'a Samples,
-    positions: &'a mut [f64],
-}
-
-impl WithSimd for Interpolation<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        let mut spare = [0.0; STENCIL];
-        let values = &self.samples.values;
-        let half_width = (STENCIL / 2) as f64;
-        let last = values.len() - 1;
-        for position in self.positions {
-            if *position < -half_width || *position > last as f64 + half_width {
-                *position = values[if *position < 0.0 { 0 } else { last }];
-                continue;
-            }
-            // Adding 1 rounds a tiny negative position to a node, so the fraction stays below 1.
-            let next = *position + 1.0;
-            let stencil = self.samples.stencil(next.floor() as isize - 1, &mut spare);
-            *position = interpolate(simd, stencil, next - next.floor());
+#[pulp::with_simd(interpolate_all = Arch::new())]
+#[inline(always)]
+fn interpolate_all_with<S: Simd>(simd: S, samples: &Samples, positions: &mut [f64]) {
+    let mut spare = [0.0; STENCIL];
+    let values = &samples.values;
+    let half_width = (STENCIL / 2) as f64;
+    let last = values.len() - 1;
+    for position in positions {
+        if *position < -half_width || *position > last as f64 + half_width {
+            *position = values[if *position < 0.0 { 0 } else { last }];
+            continue;
         }
+        // Adding 1 rounds a tiny negative position to a node, so the fraction stays below 1.
+        let next = *position + 1.0;
+        let stencil = samples.stencil(next.floor() as isize - 1, &mut spare);
+        *position = interpolate(simd, stencil, next - next.floor());
     }
 }
 
 /// Fills `integrals` with those over the cells from `first` on, taken to be of length 1.
-struct CellIntegrals<'a> {
-    samples: &'a Samples,
-    first: usize,
-    integrals: &'a mut [f64],
-}
-
-impl WithSimd for CellIntegrals<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        let weights = S::as_simd_f64s(&*CELL_WEIGHTS).0;
-        let mut spare = [0.0; STENCIL];
-        for (cell, integral) in (self.first..).zip(self.integrals) {
-            let values = S::as_simd_f64s(self.samples.stencil(cell as isize, &mut spare)).0;
-            let mut sum = simd.splat_f64s(0.0);
-            for (&weight, &value) in weights.iter().zip(values) {
-                sum = simd.mul_add_e_f64s(weight, value, sum);
-            }
-            *integral = simd.reduce_sum_f64s(sum);
+#[pulp::with_simd(integrate_cells = Arch::new())]
+#[inline(always)]
+fn integrate_cells_with<S: Simd>(simd: S, samples: &Samples, first: usize, integrals: &mut [f64]) {
+    let weights = S::as_simd_f64s(&*CELL_WEIGHTS).0;
+    let mut spare = [0.0; STENCIL];
+    for (cell, integral) in (first..).zip(integrals) {
+        let values = S::as_simd_f64s(samples.stencil(cell as isize, &mut spare)).0;
+        let mut sum = simd.splat_f64s(0.0);
+        for (&weight, &value) in weights.iter().zip(values) {
+            sum = simd.mul_add_e_f64s(weight, value, sum);
         }
+        *integral = simd.reduce_sum_f64s(sum);
     }
 }
 
@@ -196,12 +178,7 @@ impl Samples {
     /// The values at `position(0)`, `position(1)`, …, which count nodes from the right end.
     pub fn between_nodes(&self, count: usize, position: impl Fn(usize) -> f64 + Sync) -> Vec<f64> {
         let mut values = tabulate(count, position);
-        in_parts(&mut values, |_, positions| {
-            dispatch(Interpolation {
-                samples: self,
-                positions,
-            });
-        });
+        in_parts(&mut values, |_, part| interpolate_all(self, part));
         values
     }
 
@@ -213,12 +190,8 @@ impl Samples {
     /// The integral from each node to the right end.
     pub fn integral(&self) -> Self {
         let mut values = zeros(self.values.len());
-        in_parts(&mut values, |first, integrals| {
-            dispatch(CellIntegrals {
-                samples: self,
-                first,
-                integrals,
-            });
+        in_parts(&mut values, |first, part| {
+            integrate_cells(self, first, part)
         });
         // Kahan's sum, as there may be 1e8 cells.
         let mut total = 0.0;

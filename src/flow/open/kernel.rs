@@ -20,6 +20,7 @@ use super::transfer::{Pass, Transfer};
 use crate::flow::fourier::arrays::tabulate;
 use crate::flow::fourier::fft::{real_signal, transform_size};
 use crate::flow::nlft::samples::{STENCIL, Samples, WIDEST_TURN};
+use crate::numeric::Ranked;
 
 /// Over a length L, rounding grows by exp(ηL). The poles are sought down to the first of these over
 /// L, and the line lies from the second to the third above that floor.
@@ -50,7 +51,7 @@ impl Contour {
             }
         };
         let candidates = (0..=CANDIDATES).map(candidate);
-        let best = candidates.max_by(|a, b| a.clearance.total_cmp(&b.clearance));
+        let best = candidates.greatest_by(|line| line.clearance);
         best.expect("there are candidates")
     }
 

@@ -16,10 +16,10 @@ use super::transfer::{LEVEL_TURN, Pass, Transfer};
 use crate::flow::fourier::Grid;
 use crate::flow::fourier::geometry::Fields;
 use crate::flow::nlft::accuracy::{Accuracy, FFT_NOISE, Refusal};
-use crate::flow::nlft::inverse::{Recovered, bounds};
+use crate::flow::nlft::inverse::Recovered;
 use crate::flow::nlft::samples::STENCIL;
 use crate::flow::scattering::fields;
-use crate::numeric::max_abs;
+use crate::numeric::{extremes, max_abs};
 
 /// The transfer matrix and the end of the integral aim at this share of the tolerance, since dividing
 /// by a and undoing the line's damping both amplify their errors.
@@ -122,7 +122,7 @@ impl OpenProblem {
         let t = request.t.abs();
         let ends = [self.grid.s(0), self.grid.s(self.grid.n)];
         let places = request.span.iter().chain(&ends);
-        let wanted = bounds(&Vec::from_iter(places.map(|s| s * request.t.signum())));
+        let wanted = extremes(places.map(|s| s * request.t.signum()));
         let distance = (curve.span()[1] - wanted[0]).max(0.0);
         let waves = wavenumber_at(distance, t) + CORE_BAND / core_width(t);
         let peak = curve.core_peak(t).max(curve.largest(|bend| bend.peak));
@@ -254,16 +254,12 @@ impl OpenProblem {
         let Fields { theta, k, z } = &mut solved.fields;
         let tangent = Complex64::cis(theta_minus);
         k.reverse();
-        *theta = theta
-            .iter()
-            .rev()
-            .map(|theta| theta_minus - theta)
-            .collect();
-        *z = z
-            .iter()
-            .rev()
-            .map(|z| offset - tangent * z.conj())
-            .collect();
+        theta.reverse();
+        z.reverse();
+        for (theta, z) in theta.iter_mut().zip(z) {
+            *theta = theta_minus - *theta;
+            *z = offset - tangent * z.conj();
+        }
         Ok(solved)
     }
 

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::curve::{Bend, Sampler};
 use crate::flow::fourier::{Angle, fast_size};
 use crate::flow::nlft::samples::{STENCIL, Samples, WIDEST_TURN};
-use crate::numeric::max_abs;
+use crate::numeric::{Ranked, least, max_abs};
 
 /// A local polynomial goes through at most this many rows on each side.
 const EACH_SIDE: usize = 12;
@@ -75,16 +75,9 @@ fn local_polynomial(nodes: impl Iterator<Item = [f64; 2]>, x: f64) -> (f64, f64)
         by_pairs[latest / 2] = values[0];
     }
     // One term may vanish by chance, so two are taken together.
-    let with_error = |three: &[f64]| {
-        (
-            three[1],
-            max_abs([three[1] - three[0], three[2] - three[1]]),
-        )
-    };
-    let best = by_pairs
-        .windows(3)
-        .map(with_error)
-        .min_by(|a, b| a.1.total_cmp(&b.1));
+    let error = |three: &[f64]| max_abs([three[1] - three[0], three[2] - three[1]]);
+    let candidates = by_pairs.windows(3).map(|three| (three[1], error(three)));
+    let best = candidates.least_by(|&(_, error)| error);
     best.expect("there are three pairs")
 }
 
@@ -126,11 +119,8 @@ fn differentiated(rows: &[[f64; 2]]) -> (Vec<[f64; 2]>, Vec<f64>) {
 
 /// The place of the largest of some sizes, and that size.
 fn worst(sizes: impl IntoIterator<Item = f64>) -> (usize, f64) {
-    let largest = sizes
-        .into_iter()
-        .enumerate()
-        .max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
-    largest.map_or((0, 0.0), |(at, size)| (at, size.abs()))
+    let sizes = sizes.into_iter().map(f64::abs).enumerate();
+    sizes.greatest_by(|&(_, size)| size).unwrap_or((0, 0.0))
 }
 
 impl SmoothTable {
@@ -187,7 +177,7 @@ impl EvenTable {
         let [first, last] = [rows[0][0], rows[rows.len() - 1][0]];
         let gaps = rows.windows(2).map(|two| two[1][0] - two[0][0]);
         let most = (MOST_NODES_A_ROW * rows.len() as f64).min(MOST_NODES);
-        let spacing = (0.5 * gaps.fold(f64::INFINITY, f64::min)).max((last - first) / most);
+        let spacing = (0.5 * least(gaps)).max((last - first) / most);
         let left = first - STENCIL as f64 * spacing;
         let n = fast_size((last - first) / spacing + 2.0 * STENCIL as f64);
 

@@ -8,10 +8,11 @@ use std::ops::Range;
 use num_complex::Complex64;
 
 use super::fit::{self, FEWEST_POINTS};
-use super::polygon::{JUMP, NEGLIGIBLE, Polygon, cross};
+use super::polygon::{JUMP, NEGLIGIBLE, Polygon};
 use super::proximity::SideTree;
 use super::shape::Shape;
-use crate::numeric::max_abs;
+use crate::numeric::plane::cross;
+use crate::numeric::{Ranked, max_abs};
 
 /// The longest step must be in this range, so that eighth powers of lengths stay finite.
 const SIZES: Range<f64> = 1e-30..1e30;
@@ -117,7 +118,7 @@ pub fn degeneracy(polygon: &Polygon) -> Option<Fault> {
         return Some(Fault::SizeOutOfRange);
     }
     let offsets = || polygon.vertices.iter().map(|z| z - polygon.vertices[0]);
-    let farthest = offsets().max_by(|a, b| a.norm().total_cmp(&b.norm()))?;
+    let farthest = offsets().greatest_by(|offset| offset.norm())?;
     let width = max_abs(offsets().map(|offset| cross(farthest, offset)));
     (width <= NEGLIGIBLE * farthest.norm_sqr()).then_some(Fault::OnOneLine)
 }
@@ -285,9 +286,8 @@ impl<'a> Examination<'a> {
             let turn = |offset| self.turns[polygon.shifted(vertex, offset)];
             (2.0 * turn(0) - turn(-1) - turn(1)).abs()
         };
-        let mut vertices: Vec<usize> = (0..polygon.len()).collect();
-        vertices.sort_by(|&a, &b| kink(b).total_cmp(&kink(a)));
-        let mut suspects = vertices.into_iter().take(SUSPECTS);
+        let vertices = (0..polygon.len()).rising_by(|&vertex| -kink(vertex));
+        let mut suspects = vertices.take(SUSPECTS);
         let vertex = suspects.find(|&vertex| is_smooth(&polygon.without(vertex)));
         vertex.map(Fault::Misplaced)
     }

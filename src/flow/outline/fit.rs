@@ -14,7 +14,7 @@ use super::polygon::{Polygon, median, running_sums};
 use super::series::FourierCurve;
 use crate::flow::fourier::fast_size;
 use crate::numeric::spline::Spline;
-use crate::numeric::{max_abs, quadrature};
+use crate::numeric::{Ranked, max_abs, quadrature};
 
 pub const FEWEST_POINTS: usize = 16;
 
@@ -100,7 +100,7 @@ pub fn interpolate(polygon: &Polygon) -> Result<Interpolant, Fault> {
     let from_noise = noise * (band * wavenumber).powi(2) * noise_share / curvature;
 
     let outliers = (0..count).filter(|&j| misses[j] > OUTLIER * noise);
-    let worst = outliers.max_by(|&a, &b| misses[a].total_cmp(&misses[b]));
+    let worst = outliers.greatest_by(|&j| misses[j]);
     let from_corner = worst.map_or(0.0, |j| {
         let finest = (PI / nodes.spacing(j)).min(2.0 * cut * wavenumber);
         misses[j] / GAIN_OF_HALVING * finest.powi(2) / curvature
@@ -270,6 +270,6 @@ fn noise_cut(curve: &FourierCurve, noise: f64, points: usize) -> f64 {
     };
     std::iter::successors(Some(least), |cut| Some(cut + 1 + cut / CUT_RESOLUTION))
         .take_while(|&cut| cut <= least.max(points / SAMPLES_A_PERIOD))
-        .min_by(|&a, &b| curvature_above(a).total_cmp(&curvature_above(b)))
+        .least_by(|&cut| curvature_above(cut))
         .unwrap_or(least) as f64
 }

@@ -23,7 +23,7 @@ pub use from_points::{
     needs_rounding, untangling_smoothing,
 };
 pub use overshoot::end_of_one_turn;
-pub use polygon::{Bounds, JUMP, NEGLIGIBLE, Polygon};
+pub use polygon::{JUMP, NEGLIGIBLE, Polygon};
 pub use proximity::SideTree;
 pub use shape::Shape;
 

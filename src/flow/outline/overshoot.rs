@@ -8,7 +8,8 @@ use num_complex::Complex64;
 
 use super::polygon::{NEGLIGIBLE, Polygon};
 use super::proximity::SideTree;
-use crate::numeric::crossing::distance_to_chord;
+use crate::numeric::Ranked;
+use crate::numeric::plane::distance_to_chord;
 
 /// The second pass may miss the first by this share of the outline's extent, and of a step.
 const MISS_BY_EXTENT: f64 = 0.03;
@@ -76,13 +77,13 @@ pub fn end_of_one_turn(points: &[Complex64]) -> Option<usize> {
 
     // The side on which the trace passes its start, and the first point past it.
     let to_start = |side: usize| distance_to_chord(start, polygon.ends(side));
-    let passing = (count / 2..count - 1).min_by(|&a, &b| to_start(a).total_cmp(&to_start(b)))?;
+    let passing = (count / 2..count - 1).least_by(|&side| to_start(side))?;
     let mut largest_miss = to_start(passing);
     let mut side = 0;
     for &point in &points[passing + 1..] {
         let miss = |side: usize| distance_to_chord(point, polygon.ends(side));
         let ahead = side..(side + LOOK_AHEAD).min(passing - 1);
-        side = ahead.min_by(|&a, &b| miss(a).total_cmp(&miss(b)))?;
+        side = ahead.least_by(|&side| miss(side))?;
         largest_miss = largest_miss.max(miss(side));
         if largest_miss > allowed_miss {
             return None;

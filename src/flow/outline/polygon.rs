@@ -5,6 +5,7 @@ use std::f64::consts::PI;
 use num_complex::Complex64;
 
 use crate::numeric::max_abs;
+use crate::numeric::plane::{Bounds, cross};
 
 /// Lengths below this share of the outline's are rounding. Chosen: files hold 7 to 17 digits.
 pub const NEGLIGIBLE: f64 = 1e-9;
@@ -164,55 +165,6 @@ impl Polygon {
             && (vertex(after) - vertex(-1)).norm() <= jump
             && (turn(-1).max(turn(after)) > FLANK_TURN || outweighs_the_rest)
     }
-}
-
-/// The least box, with its sides along the axes, that holds some points.
-#[derive(Clone, Copy)]
-pub struct Bounds {
-    pub least: Complex64,
-    pub most: Complex64,
-}
-
-impl Bounds {
-    pub fn of(points: &[Complex64]) -> Self {
-        let empty = Self {
-            least: Complex64::new(f64::INFINITY, f64::INFINITY),
-            most: Complex64::new(f64::NEG_INFINITY, f64::NEG_INFINITY),
-        };
-        let about = |&z: &Complex64| Self { least: z, most: z };
-        points.iter().map(about).fold(empty, Self::union)
-    }
-
-    pub fn union(self, other: Self) -> Self {
-        let least = |a: Complex64, b: Complex64| Complex64::new(a.re.min(b.re), a.im.min(b.im));
-        Self {
-            least: least(self.least, other.least),
-            most: -least(-self.most, -other.most),
-        }
-    }
-
-    /// The width and the height.
-    pub fn extent(self) -> Complex64 {
-        self.most - self.least
-    }
-
-    pub fn diagonal(self) -> f64 {
-        self.extent().norm()
-    }
-
-    /// The least distance between the two boxes.
-    pub fn distance(self, other: Self) -> f64 {
-        let ahead = other.least - self.most;
-        let behind = self.least - other.most;
-        let x = ahead.re.max(behind.re).max(0.0);
-        let y = ahead.im.max(behind.im).max(0.0);
-        (x * x + y * y).sqrt()
-    }
-}
-
-/// a × b, which is positive if b points to the left of a.
-pub fn cross(a: Complex64, b: Complex64) -> f64 {
-    (a.conj() * b).im
 }
 
 /// The sum before each term, and the total.

@@ -2,8 +2,8 @@
 
 use num_complex::Complex64;
 
-use super::polygon::{Bounds, Polygon};
-use crate::numeric::crossing::{chord_distance, distance_to_chord};
+use super::polygon::Polygon;
+use crate::numeric::plane::{Bounds, chord_distance, distance_to_chord};
 
 /// Sides that come closer than this share of the polygon's size touch. It covers rounding.
 const TOUCHING: f64 = 1e-12;

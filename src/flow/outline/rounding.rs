@@ -19,11 +19,11 @@ use std::f64::consts::{LN_2, TAU};
 use num_complex::Complex64;
 
 use super::low_pass::{CURVATURE_BOUND, gain};
-use super::polygon::{Polygon, cross, running_sums};
+use super::polygon::{Polygon, running_sums};
 use super::proximity::{SideTree, hausdorff_distance};
 use super::shape::Shape;
 use crate::flow::fourier::{self, Angle, mode_number};
-use crate::numeric::crossing::chord_distance;
+use crate::numeric::plane::{chord_distance, cross};
 
 /// Cells to a wavelength. It is not a round number, so that round lengths do not fall where the
 /// grid's size jumps, and rounding errors cannot choose the grid.

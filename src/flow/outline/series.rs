@@ -4,9 +4,9 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use super::polygon::cross;
 use crate::flow::fourier::{self, Angle, fast_size, mode_number};
 use crate::numeric::max_abs;
+use crate::numeric::plane::cross;
 use crate::numeric::spline::Spline;
 
 /// Samples to a period of the last mode, to find the extremes of k and |z′|. Chosen.

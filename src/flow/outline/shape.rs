@@ -86,11 +86,7 @@ impl Shape {
     /// A polygon that follows the curve closely.
     pub fn sampled(&self) -> Polygon {
         let n = self.fine_count();
-        let grid = Grid {
-            first: 0,
-            n,
-            ds: self.length() / n as f64,
-        };
+        let grid = Grid::periodic(n, self.length());
         let from_origin = geometry::positions(&self.angle, grid).into_iter().take(n);
         Polygon::new(from_origin.map(|z| self.origin + z).collect())
     }

@@ -9,8 +9,8 @@ use super::{
     advised_smoothing,
 };
 use crate::flow::fourier::geometry::Enclosure;
-use crate::numeric::crossing::{chord_distance, distance_to_chord};
 use crate::numeric::max_abs;
+use crate::numeric::plane::{chord_distance, distance_to_chord};
 use crate::numeric::random::random;
 
 fn fit(points: &[Complex64], smoothing: Option<f64>) -> Result<FittedOutline, Refusal> {

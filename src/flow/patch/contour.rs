@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use super::peak::Peak;
 use super::stencil::{self, Interpolator};
-use super::tree::distance;
 use crate::numeric::max_abs;
+use crate::numeric::plane::{cross, modulus};
 
 /// A closed anticlockwise curve z(α), with a node at each whole α.
 #[derive(Clone, Serialize, Deserialize)]
@@ -18,15 +18,6 @@ pub struct Contour {
     pub log_stretch: Vec<f64>,
     /// s₀ at the first node.
     pub first_label: f64,
-}
-
-pub fn modulus(z: Complex64) -> f64 {
-    distance(z, Complex64::ZERO)
-}
-
-/// Re a Im b − Im a Re b
-pub fn cross(a: Complex64, b: Complex64) -> f64 {
-    a.re * b.im - a.im * b.re
 }
 
 impl Contour {

@@ -5,10 +5,11 @@ use std::f64::consts::PI;
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
-use super::contour::{Contour, Geometry, Integral, cross};
+use super::contour::{Contour, Geometry, Integral};
 use super::stencil::{self, HALF_WIDTH, Interpolator};
 use super::velocity::{CORRECTION, Summation};
 use crate::numeric::max_abs;
+use crate::numeric::plane::cross;
 
 /// The screened Hamiltonian is a difference that loses (Λ/radius)² of its accuracy. Past this ratio
 /// it is withheld.

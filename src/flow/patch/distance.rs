@@ -2,10 +2,11 @@
 
 use num_complex::Complex64;
 
-use super::contour::{Geometry, cross, modulus};
+use super::contour::Geometry;
 use super::stencil::Interpolator;
-use super::tree::{Tree, distance};
+use super::tree::Tree;
 use crate::numeric::max_abs;
+use crate::numeric::plane::{cross, modulus};
 
 /// Finds the point of a curve that is nearest to a given one.
 pub struct Locator<'a> {
@@ -37,7 +38,7 @@ impl<'a> Locator<'a> {
         /// The distance then errs by the square of this, relative to the spacing.
         const SETTLED: f64 = 1e-8;
         const MOST_ITERATIONS: usize = 8;
-        let known = (self.last, distance(self.z[self.last], point));
+        let known = (self.last, modulus(self.z[self.last] - point));
         let found = self.tree.nearest(self.z, point, known.1, |_, _| true);
         let (node, to_node) = found.unwrap_or(known);
         self.last = node;

@@ -41,11 +41,7 @@ impl Edge {
             ));
         }
         let n = fast_size((OVERSAMPLING * angle.n as f64).max(FEWEST_NODES));
-        let grid = Grid {
-            first: 0,
-            n,
-            ds: angle.length / n as f64,
-        };
+        let grid = Grid::periodic(n, angle.length);
         let z = geometry::positions(angle, grid);
         if meets_itself(&z, true) {
             return Err("it crosses or touches itself".into());

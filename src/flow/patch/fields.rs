@@ -3,10 +3,11 @@
 use num_complex::Complex64;
 
 use super::checked::Snapshot;
-use super::contour::{Geometry, Integral, cross};
+use super::contour::{Geometry, Integral};
 use super::distance::{Locator, hausdorff_distance};
 use super::edge::closed;
 use super::stencil;
+use crate::numeric::plane::cross;
 
 /// Each field ends with its first node again, one turn later.
 pub struct EdgeFields {

@@ -9,10 +9,11 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
-use super::contour::{Contour, Geometry, Integral, modulus};
+use super::contour::{Contour, Geometry, Integral};
 use super::stencil::{self, HALF_WIDTH, Interpolator};
 use super::tree::Tree;
 use crate::numeric::max_abs;
+use crate::numeric::plane::modulus;
 
 /// The spacing grows by at most this fraction from one node to the next. Near a sharp tip the
 /// stencils ask for about as much.

@@ -8,11 +8,12 @@
 
 use num_complex::Complex64;
 
-use super::contour::{Contour, Geometry, cross, modulus};
+use super::contour::{Contour, Geometry};
 use super::runge_kutta::{NODES, STABLE_TURN, Step};
 use super::stencil;
 use super::velocity::Summation;
 use crate::numeric::max_abs;
+use crate::numeric::plane::{cross, modulus};
 
 /// The nodes follow the fluid once two of them are closer than this, in units of Λ. Both motions
 /// then take about as many steps.

@@ -6,6 +6,8 @@ use std::ops::Range;
 
 use num_complex::Complex64;
 
+use crate::numeric::plane::{Bounds, modulus};
+
 /// The nodes in a leaf: one load of the widest vectors.
 pub const LEAF: usize = 32;
 
@@ -14,35 +16,17 @@ pub struct Cluster {
     pub nodes: Range<usize>,
     pub centre: Complex64,
     pub radius: f64,
-    /// The least and the greatest Re z and Im z.
-    corners: [Complex64; 2],
+    bounds: Bounds,
     children: Option<[usize; 2]>,
 }
 
-pub fn distance(a: Complex64, b: Complex64) -> f64 {
-    (a - b).norm_sqr().sqrt()
-}
-
-/// The corners of the least box that holds the points.
-fn corners(points: &[Complex64]) -> [Complex64; 2] {
-    let lesser = |a: f64, b: f64| if a < b { a } else { b };
-    let greater = |a: f64, b: f64| if a > b { a } else { b };
-    let mut low = points[0];
-    let mut high = points[0];
-    for point in points {
-        low = Complex64::new(lesser(low.re, point.re), lesser(low.im, point.im));
-        high = Complex64::new(greater(high.re, point.re), greater(high.im, point.im));
-    }
-    [low, high]
-}
-
 impl Cluster {
-    fn new(nodes: Range<usize>, corners: [Complex64; 2], children: Option<[usize; 2]>) -> Self {
+    fn new(nodes: Range<usize>, bounds: Bounds, children: Option<[usize; 2]>) -> Self {
         Self {
             nodes,
-            centre: 0.5 * (corners[0] + corners[1]),
-            radius: 0.5 * distance(corners[0], corners[1]),
-            corners,
+            centre: 0.5 * (bounds.least + bounds.most),
+            radius: 0.5 * modulus(bounds.extent()),
+            bounds,
             children,
         }
     }
@@ -53,7 +37,7 @@ impl Cluster {
 
     /// No node of the cell is nearer to `point` than this.
     pub fn clearance(&self, point: Complex64) -> f64 {
-        distance(self.centre, point) - self.radius
+        modulus(self.centre - point) - self.radius
     }
 }
 
@@ -66,7 +50,7 @@ impl Tree {
     pub fn new(z: &[Complex64]) -> Self {
         let leaf = |first: usize| {
             let nodes = first..z.len().min(first + LEAF);
-            Cluster::new(nodes.clone(), corners(&z[nodes]), None)
+            Cluster::new(nodes.clone(), Bounds::of(&z[nodes]), None)
         };
         let cells: Vec<Cluster> = (0..z.len()).step_by(LEAF).map(leaf).collect();
         let leaves = 0..cells.len();
@@ -86,10 +70,9 @@ impl Tree {
             self.join(middle..leaves.end),
         ];
         let [left, right] = children.map(|child| &self.cells[child]);
-        let corners = corners([left.corners, right.corners].as_flattened());
+        let bounds = left.bounds.union(right.bounds);
         let nodes = left.nodes.start..right.nodes.end;
-        self.cells
-            .push(Cluster::new(nodes, corners, Some(children)));
+        self.cells.push(Cluster::new(nodes, bounds, Some(children)));
         self.cells.len() - 1
     }
 

@@ -134,13 +134,11 @@ impl ScatteringProblem {
         if !self.has_forward_transform() {
             return Ok(None);
         }
+        let sampled = |theta: &dyn Fn(Grid) -> Vec<f64>| {
+            DatumSpectrum::sampled(theta, self.grids(), &self.accuracy)
+        };
         if !self.is_tied_to_its_grid() {
-            let theta = |grid| self.corner.tapered_theta(grid);
-            return Ok(Some(DatumSpectrum::sampled(
-                theta,
-                self.grids(),
-                &self.accuracy,
-            )));
+            return Ok(Some(sampled(&|grid| self.corner.tapered_theta(grid))));
         }
         let angle = self.corner.datum(Resolution::OnTheGrid)?.angle;
         let fine = self.corner.grid.refined(GRID_REFINEMENT);
@@ -152,11 +150,7 @@ impl ScatteringProblem {
             values,
         };
         let theta = |grid: Grid| samples.at(grid.n, |node| grid.s(node));
-        Ok(Some(DatumSpectrum::sampled(
-            theta,
-            self.grids(),
-            &self.accuracy,
-        )))
+        Ok(Some(sampled(&theta)))
     }
 
     /// The number of points in the transforms of a level.

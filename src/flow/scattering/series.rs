@@ -14,8 +14,9 @@ use rayon::prelude::*;
 use crate::flow::fourier::fft::{real_signal, real_spectrum, transform_size};
 use crate::flow::nlft::accuracy::{Accuracy, Refusal};
 use crate::flow::nlft::certificate::circle_sizes;
-use crate::flow::nlft::inverse::{self, Recovered, bounds};
+use crate::flow::nlft::inverse::{self, Recovered};
 use crate::flow::nlft::kernel::{MarchenkoKernel, Reflection};
+use crate::numeric::extremes;
 
 /// The times are split in this many parts at once. More are slower at support 16000.
 const PARTS: usize = 2;
@@ -38,11 +39,8 @@ pub fn near_origin(
     let (Some(first), Some(last)) = (probes.first(), probes.last()) else {
         return Vec::new();
     };
-    let ends: Vec<f64> = probes
-        .iter()
-        .flat_map(|probe| bounds(&probe.points))
-        .collect();
-    let kernel = kernel.followed(bounds(&ends), [first.t, last.t], accuracy);
+    let points = probes.iter().flat_map(|probe| &probe.points);
+    let kernel = kernel.followed(extremes(points.copied()), [first.t, last.t], accuracy);
     if probes.len() == 1 {
         return vec![inverse::at_points(&kernel, &first.points, accuracy)];
     }

@@ -4,7 +4,7 @@ use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
 use crate::flow::corner::ORIGIN_LEVEL;
-use crate::numeric::max_abs;
+use crate::numeric::relative_drift;
 use crate::readable::significant;
 
 /// A larger relative change of the energy is warned of.
@@ -85,29 +85,21 @@ impl Diagnostics {
 
     /// The largest change of the energy, relative to its first value.
     pub fn energy_drift(&self) -> f64 {
-        let first = self.series.energy[0];
-        let change = |energy: &f64| (energy - first) / first.max(f64::MIN_POSITIVE);
-        max_abs(self.series.energy.iter().map(change))
+        relative_drift(&self.series.energy)
     }
 
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = Vec::new();
-        if let Monitor {
-            largest,
-            since: Some(t),
-        } = self.spectral_tail
-        {
+        if let Some(t) = self.spectral_tail.since {
+            let largest = self.spectral_tail.largest;
             warnings.push(format!(
                 "resolution was lost from t = {t:.3e}: the top eighth of the modes held up to \
                  {largest:.1e} of k; use a finer grid (`ds`, `n`) or shorter steps, or stop \
                  sooner (`t_end`)"
             ));
         }
-        if let Monitor {
-            largest,
-            since: Some(t),
-        } = self.leakage
-        {
+        if let Some(t) = self.leakage.since {
+            let largest = self.leakage.largest;
             warnings.push(format!(
                 "waves of up to {largest:.1e} of the largest |k| crossed the ends of the periodic \
                  domain from t = {t:.3e}; a longer domain (`n`, `s_a`), a larger `support` or \

@@ -219,9 +219,5 @@ fn outline_grid(shape: &Shape, n: Option<usize>, control: StepControl) -> Result
             fast_size((margin * resolving).max(LEAST_OUTLINE_GRID))
         }
     };
-    Ok(Grid {
-        first: 0,
-        n,
-        ds: shape.length() / n as f64,
-    })
+    Ok(Grid::periodic(n, shape.length()))
 }

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use itertools::Itertools;
+
 use super::sampling::spread;
 use crate::command_error::Result;
 use crate::findings::{CaseTable, has_only_snapshots};
@@ -177,17 +179,12 @@ fn pens(table: &CaseTable, cases: &[usize]) -> Vec<Pen> {
         let is_a_grid = (2..=Pen::PATTERNS).contains(&kinds) && count * kinds == cases.len();
         is_a_grid.then(|| (count, colours.into_iter().zip(patterns).map(pen).collect()))
     };
-    let in_turn = || {
-        (0..cases.len())
-            .map(|index| Pen::of_line(index, cases.len()))
-            .collect()
-    };
-    let best = table
-        .swept
-        .iter()
-        .filter_map(by_key)
-        .max_by_key(|(count, _)| *count);
-    best.map_or_else(in_turn, |(_, pens)| pens)
+    let in_turn = |index| Pen::of_line(index, cases.len());
+    let grids = table.swept.iter().filter_map(by_key);
+    match grids.max_by_key(|(count, _)| *count) {
+        Some((_, pens)) => pens,
+        None => (0..cases.len()).map(in_turn).collect(),
+    }
 }
 
 /// A number for each text, which equal texts share, and how many numbers there are.
@@ -207,14 +204,9 @@ pub fn stored_snapshots(case: &Group) -> Result<Vec<(usize, f64)>> {
     }
     let z = case.column(evolution::Z_RE.name)?;
     let mut stored = Vec::new();
-    for (row, t) in case
-        .floats(evolution::SNAPSHOT_T.name)?
-        .into_iter()
-        .enumerate()
-    {
+    for (row, t) in (0..).zip(case.floats(evolution::SNAPSHOT_T.name)?) {
         // A patch's row may end early, and an open curve's may begin late.
-        let [first, last] = [0, z.len() - 1].map(|node| z.floats(row, node..node + 1));
-        if first?[0].is_finite() || last?[0].is_finite() {
+        if z.at(row, 0)?.is_finite() || z.at(row, z.len() - 1)?.is_finite() {
             stored.push((row, t));
         }
     }
@@ -222,7 +214,7 @@ pub fn stored_snapshots(case: &Group) -> Result<Vec<(usize, f64)>> {
 }
 
 pub fn first_value(group: &Group, dataset: Dataset) -> Result<f64> {
-    Ok(group.column(dataset.name)?.floats(0, 0..1)?[0])
+    group.column(dataset.name)?.at(0, 0)
 }
 
 /// Gives a figure of one case that case's name and settings.
@@ -243,30 +235,19 @@ fn name_for_case(figure: &mut Figure, table: &CaseTable, index: usize) -> Result
 
 /// The cases that get figures of their own. Of those that look alike, the last stands for all.
 pub fn singled_out(table: &CaseTable) -> Vec<usize> {
-    let by_looks = |index| (table.label(index, &ACCURACY_KEYS), index);
-    let unlike: BTreeMap<String, usize> =
-        table.finished_cases().into_iter().map(by_looks).collect();
-    let mut unlike: Vec<usize> = unlike.into_values().collect();
-    unlike.sort_unstable();
-    spread(&unlike, MOST_SINGLED_OUT)
-}
-
-/// The figures that `draw` makes of each case that is singled out.
-pub fn figures_of_each(
-    table: &CaseTable,
-    draw: impl Fn(&Group) -> Result<Vec<Figure>>,
-) -> Result<Vec<Figure>> {
-    figures_of(table, singled_out(table), draw)
+    let last_first = table.finished_cases().into_iter().rev();
+    let unlike = last_first.unique_by(|&index| table.label(index, &ACCURACY_KEYS));
+    spread(&unlike.sorted().collect_vec(), MOST_SINGLED_OUT)
 }
 
 /// The figures that `draw` makes of each of these cases.
 pub fn figures_of(
     table: &CaseTable,
-    indices: Vec<usize>,
-    draw: impl Fn(&Group) -> Result<Vec<Figure>>,
+    indices: &[usize],
+    draw: fn(&Group) -> Result<Vec<Figure>>,
 ) -> Result<Vec<Figure>> {
     let mut figures = Vec::new();
-    for index in indices {
+    for &index in indices {
         for mut figure in draw(&table.case(index)?)? {
             name_for_case(&mut figure, table, index)?;
             figures.push(figure);
@@ -275,14 +256,14 @@ pub fn figures_of(
     Ok(figures)
 }
 
-/// The movies that `film` makes of each finished case.
+/// The movie that `film` makes of each finished case, if it makes one.
 pub fn movies_of_each(
     table: &CaseTable,
-    film: impl Fn(&Group) -> Result<Vec<Movie>>,
+    film: fn(&Group) -> Result<Option<Movie>>,
 ) -> Result<Vec<Movie>> {
     let mut movies = Vec::new();
     for index in spread(&table.finished_cases(), MOST_MOVIES) {
-        for mut movie in film(&table.case(index)?)? {
+        if let Some(mut movie) = film(&table.case(index)?)? {
             name_for_case(&mut movie.backdrop, table, index)?;
             movies.push(movie);
         }

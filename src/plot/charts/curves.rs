@@ -1,9 +1,11 @@
 //! A curve in the plane at several times: whole, in a close-up, or as a movie.
 
+use super::cases::first_value;
 use super::sampling::spread;
 use crate::command_error::Result;
 use crate::plot::figure::{Colour, Figure, Movie, MovieFrame, Points, Series, Style};
 use crate::plot::wording;
+use crate::schema::evolution::{Z_IM, Z_RE};
 use crate::schema::outline::{POINTS_X, POINTS_Y};
 use crate::store::Group;
 
@@ -23,11 +25,13 @@ pub struct CurveAt {
     pub nodes: Points,
 }
 
-impl CurveAt {
-    pub fn time(t: f64, nodes: Points) -> Self {
-        let moment = wording::time(t);
-        Self { moment, nodes }
-    }
+/// A case's curve at each of these rows and times.
+pub fn stored(case: &Group, times: &[(usize, f64)]) -> Vec<CurveAt> {
+    let curve = |&(row, t): &(usize, f64)| CurveAt {
+        moment: wording::time(t),
+        nodes: Points::columns(case, [Z_RE, Z_IM], row),
+    };
+    times.iter().map(curve).collect()
 }
 
 /// Adds the smooth curves through the nodes, at an even sample of the times.
@@ -49,14 +53,10 @@ pub fn movie(figure: Figure, curves: &[CurveAt]) -> Movie {
         Some(points) => figure.with("at the start", Colour::PALE, Style::Line, points),
         None => figure,
     };
+    let now = |points| Series::new("now", Colour::BLUE, Style::Thick, points);
     let frame = |curve: CurveAt| MovieFrame {
         moment: curve.moment,
-        series: vec![Series::new(
-            "now",
-            Colour::BLUE,
-            Style::Thick,
-            curve.nodes.smoothed(),
-        )],
+        series: vec![now(curve.nodes.smoothed())],
     };
     let frames = spread(curves, MOST_FRAMES).into_iter().map(frame).collect();
     Movie { backdrop, frames }
@@ -73,10 +73,7 @@ pub fn over_its_points(case: &Group, nodes: Points) -> Result<Option<Figure>> {
         false => Style::Dots,
     };
     let points = Points::columns(case, [POINTS_X, POINTS_Y], 0);
-    let first = [
-        super::cases::first_value(case, POINTS_X)?,
-        super::cases::first_value(case, POINTS_Y)?,
-    ];
+    let first = [first_value(case, POINTS_X)?, first_value(case, POINTS_Y)?];
     let caption = "The points as they were read, and the curve that was evolved from them. \
                    Check here that the file was read as you meant it.";
     let figure = Figure::new("points", "The points and their curve", ["x", "y"], caption)

@@ -3,7 +3,8 @@
 use super::cases::MOST_LINES;
 use super::sampling::spread;
 use crate::findings::Trend;
-use crate::plot::figure::{BREAK, Colour, Figure, Pen, Points, Style, extremes};
+use crate::numeric::extremes;
+use crate::plot::figure::{BREAK, Colour, Figure, Pen, Points, Style};
 
 /// The guide lies this factor below the lowest point, so that it hides none.
 const GUIDE_OFFSET: f64 = 1.6;
@@ -51,10 +52,8 @@ pub fn with_fits(
     if shown.iter().any(|(_, it)| !it.uncertainties.is_empty()) {
         figure = figure.remark("The bars are each point's own uncertainty.");
     }
-    if shown
-        .iter()
-        .any(|(_, it)| it.disagreeing_slopes().is_some())
-    {
+    let mut trends = shown.iter().map(|(_, trend)| trend);
+    if trends.any(|trend| trend.disagreeing_slopes().is_some()) {
         figure = figure.remark(
             "Where it varies, the slopes between neighbours disagree, so it is no one power law.",
         );

@@ -1,5 +1,7 @@
 //! Choosing a few of many values, and the axis that suits them.
 
+use itertools::Itertools;
+
 /// Values that span less than this ratio are never put on a log axis.
 const LEAST_LOG_RATIO: f64 = 8.0;
 
@@ -12,10 +14,8 @@ pub fn spread<T: Clone>(items: &[T], most: usize) -> Vec<T> {
 
 /// The different finite values, rising.
 pub fn distinct(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
-    let mut values: Vec<f64> = values.into_iter().filter(|it| it.is_finite()).collect();
-    values.sort_by(f64::total_cmp);
-    values.dedup();
-    values
+    let finite = values.into_iter().filter(|it| it.is_finite());
+    finite.sorted_by(f64::total_cmp).dedup().collect()
 }
 
 /// Whether rising values lie more evenly on a log axis than on a linear one.

@@ -6,7 +6,8 @@ use super::cases::{self, ACCURACY_KEYS, MOST_LINES, MOST_SINGLED_OUT};
 use super::sampling::{distinct, spread, suits_a_log_axis};
 use crate::command_error::Result;
 use crate::findings::CaseTable;
-use crate::plot::figure::{Colour, ColourScale, Figure, Map, Pen, Points, Style, extremes};
+use crate::numeric::{Ranked, extremes};
+use crate::plot::figure::{Colour, ColourScale, Figure, Map, Pen, Points, Style};
 use crate::plot::wording;
 use crate::schema::evolution::attribute::SUPPORT;
 use crate::schema::patch::attribute::SCREENING;
@@ -52,12 +53,8 @@ fn numeric_keys(table: &CaseTable) -> Vec<NumericKey<'_>> {
     for (name, typed) in &table.swept {
         let values: Option<Vec<f64>> = typed.iter().map(|value| value.parse().ok()).collect();
         let values = values.unwrap_or_default();
-        let levels = distinct(
-            table
-                .chosen
-                .iter()
-                .filter_map(|&case| values.get(case).copied()),
-        );
+        let chosen = table.chosen.iter().filter_map(|&case| values.get(case));
+        let levels = distinct(chosen.copied());
         // Paired keys are one axis, for which the first stands.
         let is_paired = |key: &NumericKey| table.is_paired(key.name) && table.is_paired(name);
         if levels.len() > 1 && !keys.iter().any(is_paired) {
@@ -126,9 +123,7 @@ fn family(table: &CaseTable, quantity: &Quantity, key: &NumericKey) -> Figure {
     let shown = spread(&sets, MOST_LINES);
     for (number, (label, set)) in shown.iter().enumerate() {
         let point = |&index: &usize| [key.values[index], quantity.values[index]];
-        let mut points: Vec<[f64; 2]> = set.iter().map(point).collect();
-        points.sort_by(|a, b| a[0].total_cmp(&b[0]));
-        let points = Points::listed(points);
+        let points = Points::listed(set.iter().map(point).rising_by(|&[x, _]| x));
         let pen = Pen::of_line(number, shown.len());
         let dots = if set.len() > MOST_LARGE_DOTS {
             Style::SmallDots

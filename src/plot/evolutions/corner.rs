@@ -30,7 +30,7 @@ fn offset(case: &Group, row: usize) -> Result<Complex64> {
     }
     let moved = |part: Dataset| {
         let column = case.column(part.name)?;
-        let end = |row| Result::<f64>::Ok(column.floats(row, column.len() - 1..column.len())?[0]);
+        let end = |row| column.at(row, column.len() - 1);
         Result::<f64>::Ok(end(row)? - end(0)?)
     };
     Ok(-Complex64::new(moved(Z_RE)?, moved(Z_IM)?))
@@ -128,12 +128,7 @@ fn through(
                    The exact curve for t < 0 is the mirror image of that for −t. \
                    A slide along s changes k(s, t), though it does not show in the curve.";
     let mut figure = Figure::plane("through", "The curve passes through the corner", caption);
-    let farther = |t: f64| {
-        shown
-            .iter()
-            .filter(|it| it.t * t > 0.0 && it.t.abs() > t.abs())
-            .count()
-    };
+    let farther = |t: f64| those(&shown, |other| other * t > 0.0 && other.abs() > t.abs()).len();
     for &CornerSnapshot { row, t, .. } in &shown {
         let rank = if t == 0.0 { TIMES_A_SIDE } else { farther(t) };
         let pen = Pen {
@@ -147,21 +142,11 @@ fn through(
 
 pub fn movie(case: &Group, exact: &Rc<SelfSimilar>, all: &[CornerSnapshot]) -> Result<Movie> {
     let shown = spread(all, MOST_FRAMES);
-    let frame = |snapshot: &CornerSnapshot| MovieFrame {
-        moment: wording::time(snapshot.t)
-            + if snapshot.is_astray {
-                ", past the reach"
-            } else {
-                ""
-            },
+    let frame = |&CornerSnapshot { row, t, is_astray }: &CornerSnapshot| MovieFrame {
+        moment: wording::time(t) + if is_astray { ", past the reach" } else { "" },
         series: vec![
-            Series::new(
-                "computed",
-                Colour::BLUE,
-                Style::Line,
-                computed(case, snapshot.row),
-            ),
-            Series::exact("exact", exact.curve(snapshot.t).smoothed()),
+            Series::new("computed", Colour::BLUE, Style::Line, computed(case, row)),
+            Series::exact("exact", exact.curve(t).smoothed()),
         ],
     };
     let caption = "The curve near its corner at each snapshot, over the exact curve.";

@@ -7,11 +7,12 @@ use super::snapshot::{
 use super::time_map::{LEAST_SNAPSHOTS, columns_over, with_time_map};
 use crate::command_error::Result;
 use crate::flow::corner::CBRT_3;
+use crate::numeric::{extremes, stretched};
 use crate::plot::charts::curves::MOST_TIMES;
 use crate::plot::charts::sampling::spread;
 use crate::plot::charts::space::Space;
 use crate::plot::exact::SelfSimilar;
-use crate::plot::figure::{Colour, ColourScale, Figure, Points, Series, Style, extremes};
+use crate::plot::figure::{Colour, ColourScale, Figure, Points, Series, Style};
 use crate::schema::evolution::{CORE_HALF_WIDTH, K, U_CORE, U_EXACT, X, attribute};
 use crate::store::Group;
 
@@ -34,10 +35,8 @@ pub fn figures(case: &Group, exact: &SelfSimilar, all: &[CornerSnapshot]) -> Res
                 title: "The rescaled profiles after the corner".into(),
                 ..collapse(case, "collapse-after", &after)
             };
-            figures
-                .push(figure.remark(
-                    "For t < 0, x runs against s, and the solution has slid along itself.",
-                ));
+            let remark = "For t < 0, x runs against s, and the solution has slid along itself.";
+            figures.push(figure.remark(remark));
         }
     }
     let range = support_range(case, &k, all);
@@ -65,12 +64,8 @@ fn collapse(case: &Group, name: &str, snapshots: &[CornerSnapshot]) -> Figure {
                    While the solution is self-similar, every line lies on the profile u(x).";
     let title = "The rescaled profiles collapse onto u";
     let figure = Figure::new(name, title, [SIMILARITY_VARIABLE, RESCALED], caption);
-    with_lines(figure, &spread_in_log(snapshots, MOST_TIMES), profile).with(
-        "exact u(x)",
-        Colour::PALE,
-        Style::Band,
-        exact,
-    )
+    let figure = with_lines(figure, &spread_in_log(snapshots, MOST_TIMES), profile);
+    figure.with("exact u(x)", Colour::PALE, Style::Band, exact)
 }
 
 /// The stored part of the range of s that the waves cross. They move at a steady speed, so they
@@ -88,7 +83,7 @@ fn ridges(k: &StoredField, range: [f64; 2], all: &[CornerSnapshot]) -> Result<Op
     let mut heights = extremes([]);
     for snapshot in &shown {
         k.visit(snapshot.row, range, &mut |[_, k]| {
-            heights = [heights[0].min(k), heights[1].max(k)];
+            heights = stretched(heights, k);
         })?;
     }
     let Some(space) = Space::new([range, extremes(shown.iter().map(|it| it.t)), heights]) else {

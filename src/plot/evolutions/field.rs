@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use crate::command_error::Result;
 use crate::plot::figure::Points;
+use crate::plot::wording;
 use crate::schema::Dataset;
 use crate::schema::evolution::S;
 use crate::store::{Column, Group};
@@ -46,10 +47,9 @@ fn weights(share: f64) -> [f64; 2 * HALF_WIDTH] {
 impl StoredField {
     pub fn open(case: &Group, dataset: Dataset) -> Result<Self> {
         let s = case.column(S.name)?;
-        let at = |node: usize| Ok(s.floats(0, node..node + 1)?[0]);
         Ok(Self {
             values: Rc::new(case.column(dataset.name)?),
-            span: [at(0)?, at(s.len().saturating_sub(1))?],
+            span: [s.at(0, 0)?, s.at(0, s.len().saturating_sub(1))?],
         })
     }
 
@@ -103,6 +103,12 @@ impl StoredField {
     pub fn line(&self, row: usize) -> Points {
         let field = self.clone();
         Points::new(move |[across, _], visit| field.visit(row, across, visit))
+    }
+
+    /// The snapshots at these rows and times, each with its label.
+    pub fn lines(&self, times: &[(usize, f64)]) -> Vec<(String, Points)> {
+        let line = |&(row, t): &(usize, f64)| (wording::time(t), self.line(row));
+        times.iter().map(line).collect()
     }
 
     /// One snapshot at rising values of s. It is NaN outside the stored span.

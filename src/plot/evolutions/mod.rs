@@ -11,7 +11,7 @@ mod snapshot;
 mod time_map;
 mod trends;
 
-use super::charts::cases::{self, Overlay};
+use super::charts::cases::Overlay;
 use super::exact::SelfSimilar;
 use super::figure::{Figure, Movie};
 use crate::command_error::Result;
@@ -21,17 +21,12 @@ use crate::store::Group;
 use datum::is_closed;
 pub use field::StoredField;
 pub use reach::note as corner_note;
-pub use shape::figures as one_shape;
+pub use shape::{figures as one_shape, movie as shape_movie};
 
 pub fn shape_figures(table: &CaseTable) -> Result<Vec<Figure>> {
     let mut figures = trends::of_shapes(table)?;
     figures.extend(series::of_shapes(&Overlay::of(table)?)?);
-    figures.extend(cases::figures_of_each(table, shape::figures)?);
     Ok(figures)
-}
-
-pub fn shape_movies(table: &CaseTable) -> Result<Vec<Movie>> {
-    cases::movies_of_each(table, shape::movies)
 }
 
 pub fn corner_figures(table: &CaseTable) -> Result<Vec<Figure>> {
@@ -39,16 +34,13 @@ pub fn corner_figures(table: &CaseTable) -> Result<Vec<Figure>> {
     figures.extend(trends::last_core_error(table)?);
     figures.extend(trends::convergence(table)?);
     figures.extend(series::of_corners(&Overlay::of(table)?)?);
-    figures.extend(cases::figures_of_each(table, one_corner)?);
     Ok(figures)
 }
 
-pub fn corner_movies(table: &CaseTable) -> Result<Vec<Movie>> {
-    cases::movies_of_each(table, |case| {
-        let snapshots = snapshot::all_snapshots(case)?;
-        let movie = SelfSimilar::of(case).map(|exact| corner::movie(case, &exact, &snapshots));
-        movie.into_iter().collect()
-    })
+pub fn corner_movie(case: &Group) -> Result<Option<Movie>> {
+    let snapshots = snapshot::all_snapshots(case)?;
+    let movie = SelfSimilar::of(case).map(|exact| corner::movie(case, &exact, &snapshots));
+    movie.transpose()
 }
 
 pub fn one_corner(case: &Group) -> Result<Vec<Figure>> {

@@ -98,12 +98,8 @@ fn best_known(table: &CaseTable) -> Result<(Measure, Vec<f64>)> {
     let levels = table.study.floats(LEVEL.name)?;
     let reaches = table.study.column(REACH.name)?.transposed()?;
     let merit = |(level, reach): &(f64, Vec<f64>)| {
-        let known = table
-            .chosen
-            .iter()
-            .filter(|&&case| reach[case] > 0.0)
-            .count();
-        (known, *level == USUAL_LEVEL)
+        let known = table.chosen.iter().filter(|&&case| reach[case] > 0.0);
+        (known.count(), *level == USUAL_LEVEL)
     };
     let best = levels.into_iter().zip(reaches).rev().max_by_key(merit);
     let (level, values) = best.unwrap_or((USUAL_LEVEL, vec![f64::NAN; table.len]));
@@ -129,17 +125,11 @@ fn against_support(table: &CaseTable, chief: Measure) -> Result<Vec<Figure>> {
     };
     let every_level = |name: &str, set: &[ReachTrend]| {
         let known = set.iter().filter(|row| !row.cases.is_empty());
-        let lines = known.map(|row| {
-            (
-                format!("ε = {}", wording::rounded(row.level, 1)),
-                &row.trend,
-            )
-        });
+        let label = |level| format!("ε = {}", wording::rounded(level, 1));
+        let lines = known.map(|row| (label(row.level), &row.trend));
         let figure = empty_figure(name, chief, "reach t*").about(&shared);
-        with_guide(
-            figure.about(&wording::settings(&set[0].trend.label)),
-            lines.collect(),
-        )
+        let figure = figure.about(&wording::settings(&set[0].trend.label));
+        with_guide(figure, lines.collect())
     };
 
     let mut figures = Vec::new();
@@ -159,12 +149,8 @@ fn against_support(table: &CaseTable, chief: Measure) -> Result<Vec<Figure>> {
 
 fn empty_figure(name: &str, measure: Measure, axis_label: &str) -> Figure {
     let title = format!("{} against the support", measure.title());
-    Figure::new(
-        name,
-        &title,
-        ["support S", axis_label],
-        measure.definition(),
-    )
+    let labels = ["support S", axis_label];
+    Figure::new(name, &title, labels, measure.definition())
 }
 
 fn with_guide(figure: Figure, lines: Vec<(String, &Trend)>) -> Option<Figure> {

@@ -1,8 +1,10 @@
 //! The series in time of a study's cases, one line a case.
 
 use crate::command_error::Result;
+use crate::numeric::extremes;
 use crate::plot::charts::cases::{Overlay, first_value};
-use crate::plot::figure::{BREAK, Figure, Points, extremes};
+use crate::plot::charts::sampling::distinct;
+use crate::plot::figure::{BREAK, Figure, Points};
 use crate::plot::wording;
 use crate::schema::evolution::{
     AREA, CENTROID_IM, CENTROID_RE, CORE_ERROR, ENERGY, GAP, K0, K0_EXACT, S, T, attribute,
@@ -112,9 +114,7 @@ fn against_exact(overlay: &Overlay, name: &str, caption: &str) -> Result<Option<
         only.label = "computed".into();
     }
     let cases = overlay.cases.iter();
-    let mut values_of_u0: Vec<f64> = cases.filter_map(|it| it.1.number(U0.name)).collect();
-    values_of_u0.sort_by(f64::total_cmp);
-    values_of_u0.dedup();
+    let values_of_u0 = distinct(cases.filter_map(|it| it.1.number(U0.name)));
     for (index, u0) in values_of_u0.into_iter().enumerate() {
         let label = if index == 0 { "exact" } else { "" };
         figure = figure.guide(label, exact_k0(u0, last_time(overlay)));
@@ -197,10 +197,6 @@ fn centroid_drift(case: &Group) -> Result<Points> {
     let first_x = first_value(case, CENTROID_RE)?;
     let first_y = first_value(case, CENTROID_IM)?;
     let drift = move |[t, x, y]: [f64; 3]| [t, (x - first_x).hypot(y - first_y)];
-    Ok(Points::computed(
-        case,
-        [T, CENTROID_RE, CENTROID_IM],
-        0,
-        drift,
-    ))
+    let datasets = [T, CENTROID_RE, CENTROID_IM];
+    Ok(Points::computed(case, datasets, 0, drift))
 }

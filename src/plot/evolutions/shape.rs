@@ -4,24 +4,17 @@ use super::field::StoredField;
 use super::time_map::{LEAST_SNAPSHOTS, columns_over, with_time_map};
 use crate::command_error::Result;
 use crate::plot::charts::cases::stored_snapshots;
-use crate::plot::charts::curves::{self, CurveAt, MOST_TIMES};
+use crate::plot::charts::curves::{self, MOST_TIMES};
 use crate::plot::charts::sampling::spread;
 use crate::plot::figure::{ColourScale, Figure, Movie, Points};
-use crate::plot::wording;
 use crate::schema::evolution::{K, Z_IM, Z_RE};
 use crate::store::Group;
-
-/// The curve at each snapshot.
-pub fn stored_curves(case: &Group) -> Result<Vec<CurveAt>> {
-    let times = stored_snapshots(case)?.into_iter();
-    let curve = |(row, t)| CurveAt::time(t, Points::columns(case, [Z_RE, Z_IM], row));
-    Ok(times.map(curve).collect())
-}
 
 pub fn closed_curve(case: &Group) -> Result<Figure> {
     let caption = "The whole curve at several times, in its true position.";
     let figure = Figure::plane("curve", "The closed curve", caption);
-    Ok(curves::at_times(figure, &stored_curves(case)?))
+    let curves = curves::stored(case, &stored_snapshots(case)?);
+    Ok(curves::at_times(figure, &curves))
 }
 
 pub fn figures(case: &Group) -> Result<Vec<Figure>> {
@@ -31,8 +24,7 @@ pub fn figures(case: &Group) -> Result<Vec<Figure>> {
 
     let times = stored_snapshots(case)?;
     let k = StoredField::open(case, K)?;
-    let shown = spread(&times, MOST_TIMES).into_iter();
-    let lines = shown.map(|(row, t)| (wording::time(t), k.line(row)));
+    let lines = k.lines(&spread(&times, MOST_TIMES));
     let caption = "The curvature along the curve, at several times.";
     figures.push(Figure::new("k", "The curvature", ["s", "k(s, t)"], caption).lines(lines));
 
@@ -52,8 +44,9 @@ pub fn figures(case: &Group) -> Result<Vec<Figure>> {
     Ok(figures)
 }
 
-pub fn movies(case: &Group) -> Result<Vec<Movie>> {
+pub fn movie(case: &Group) -> Result<Option<Movie>> {
     let caption = "The curve at each snapshot, in its true position.";
     let figure = Figure::plane("movie", "The closed curve", caption);
-    Ok(vec![curves::movie(figure, &stored_curves(case)?)])
+    let curves = curves::stored(case, &stored_snapshots(case)?);
+    Ok(Some(curves::movie(figure, &curves)))
 }

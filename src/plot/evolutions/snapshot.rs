@@ -1,6 +1,7 @@
 //! The snapshots of a corner: which to show, and which no longer follow the exact solution.
 
 use crate::command_error::Result;
+use crate::numeric::Ranked;
 use crate::plot::charts::cases::stored_snapshots;
 use crate::plot::charts::curves::MOST_TIMES;
 use crate::plot::charts::sampling::spread;
@@ -33,24 +34,14 @@ pub fn with_lines(
         } else {
             Style::Line
         };
-        figure = figure.with(
-            &wording::time(snapshot.t),
-            colour,
-            style,
-            line(snapshot.row),
-        );
+        let label = wording::time(snapshot.t);
+        figure = figure.with(&label, colour, style, line(snapshot.row));
     }
-    match snapshots.iter().any(|snapshot| snapshot.is_astray) {
-        true => figure
-            .with(
-                "dashed: past the reach",
-                Colour::INK,
-                Style::Note,
-                Points::listed([]),
-            )
-            .remark("A dashed line no longer follows the exact k to within 10%."),
-        false => figure,
+    if snapshots.iter().any(|snapshot| snapshot.is_astray) {
+        let meaning = "A dashed line no longer follows the exact k to within 10%.";
+        figure = figure.note("dashed: past the reach", meaning);
     }
+    figure
 }
 
 /// [t, the error of k], as the run went. An earlier format has only the error at s = 0, and an
@@ -83,10 +74,8 @@ fn core_error(case: &Group, row: usize) -> Result<f64> {
 
 /// The first t > 0 at which the error is over 10%.
 pub fn first_time_astray(case: &Group) -> Result<Option<f64>> {
-    let astray = errors(case)?
-        .into_iter()
-        .find(|&[t, error]| t > 0.0 && error > LEVEL);
-    Ok(astray.map(|[t, _]| t))
+    let is_astray = |&[t, error]: &[f64; 2]| t > 0.0 && error > LEVEL;
+    Ok(errors(case)?.into_iter().find(is_astray).map(|[t, _]| t))
 }
 
 /// In falling t.
@@ -110,8 +99,7 @@ pub fn spread_in_log(snapshots: &[CornerSnapshot], most: usize) -> Vec<CornerSna
     let last = log(&snapshots[snapshots.len() - 1]);
     let nearest = |number: usize| {
         let aim = first + (last - first) * number as f64 / (most - 1) as f64;
-        let miss = |snapshot: &&CornerSnapshot| (log(snapshot) - aim).abs();
-        snapshots.iter().min_by(|a, b| miss(a).total_cmp(&miss(b)))
+        snapshots.iter().least_by(|it| (log(it) - aim).abs())
     };
     let mut chosen: Vec<_> = (0..most).filter_map(nearest).copied().collect();
     chosen.dedup_by_key(|snapshot| snapshot.row);
@@ -119,7 +107,7 @@ pub fn spread_in_log(snapshots: &[CornerSnapshot], most: usize) -> Vec<CornerSna
 }
 
 /// The snapshots whose times pass `test`.
-pub fn those(snapshots: &[CornerSnapshot], test: fn(f64) -> bool) -> Vec<CornerSnapshot> {
+pub fn those(snapshots: &[CornerSnapshot], test: impl Fn(f64) -> bool) -> Vec<CornerSnapshot> {
     snapshots.iter().copied().filter(|it| test(it.t)).collect()
 }
 

@@ -23,12 +23,8 @@ pub fn columns_over([from, to]: [f64; 2]) -> Vec<f64> {
 }
 
 fn are_alike(first: &[f64], second: &[f64]) -> bool {
-    let pairs = || {
-        first
-            .iter()
-            .zip(second)
-            .filter(|(a, b)| (*a + *b).is_finite())
-    };
+    let are_known = |(a, b): &(&f64, &f64)| (*a + *b).is_finite();
+    let pairs = || first.iter().zip(second).filter(are_known);
     let mean = pairs().map(|(a, b)| 0.5 * (a + b)).sum::<f64>() / pairs().count() as f64;
     let variation = |(a, b): (&f64, &f64)| 0.5 * ((a - mean).powi(2) + (b - mean).powi(2));
     let change: f64 = pairs().map(|(a, b)| (a - b).powi(2)).sum();
@@ -49,12 +45,8 @@ pub fn with_time_map(
 ) -> Result<Figure> {
     let mut snapshots = times.to_vec();
     snapshots.sort_by(|a, b| a.1.total_cmp(&b.1));
-    let nonzero_times: Vec<f64> = snapshots
-        .iter()
-        .map(|it| it.1)
-        .filter(|&t| t != 0.0)
-        .collect();
-    let is_log = suits_a_log_axis(&nonzero_times);
+    let nonzero_times = snapshots.iter().map(|it| it.1).filter(|&t| t != 0.0);
+    let is_log = suits_a_log_axis(&Vec::from_iter(nonzero_times));
     snapshots.retain(|&(_, t)| t != 0.0 || !is_log);
     let snapshots = spread(&snapshots, ROWS);
     let values = snapshots.iter().map(|&(row, t)| snapshot(row, t));

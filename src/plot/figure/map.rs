@@ -1,6 +1,7 @@
 //! Values on a grid of cells, shown by colour.
 
 use super::colour::{Colour, Palette};
+use crate::numeric::extremes;
 
 /// A scale covers this share of the values, so that a few peaks do not wash out the rest.
 const SHARE_IN_SCALE: f64 = 0.995;
@@ -88,11 +89,4 @@ impl Map {
     pub fn extremes(&self) -> [f64; 2] {
         extremes(self.values.iter().copied())
     }
-}
-
-/// The least and the greatest of the values that are not NaN. They are +∞ and −∞ if none is.
-pub fn extremes(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
-    let widen = |[least, most]: [f64; 2], value| [least.min(value), most.max(value)];
-    let nothing = [f64::INFINITY, f64::NEG_INFINITY];
-    values.into_iter().fold(nothing, widen)
 }

@@ -5,7 +5,7 @@ mod map;
 mod points;
 
 pub use colour::Colour;
-pub use map::{ColourScale, Map, extremes};
+pub use map::{ColourScale, Map};
 pub use points::{BREAK, EVERYWHERE, Points, Viewport};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -171,8 +171,13 @@ impl Figure {
             return self;
         }
         let note = format!("{shown} of {all} {things}");
-        self.with(&note, Colour::INK, Style::Note, Points::listed([]))
-            .remark(&format!("It shows {note}; --where chooses others."))
+        self.note(&note, &format!("It shows {note}; --where chooses others."))
+    }
+
+    /// Adds words to the legend, and the sentence that explains them to the caption.
+    pub fn note(self, words: &str, sentence: &str) -> Self {
+        self.with(words, Colour::INK, Style::Note, Points::listed([]))
+            .remark(sentence)
     }
 
     pub fn log(mut self, [x, y]: [bool; 2]) -> Self {

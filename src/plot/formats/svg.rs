@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
+use itertools::Itertools;
 
 use super::markup::escaped;
 use super::raster;
@@ -43,23 +44,19 @@ fn hex(Colour([red, green, blue]): Colour) -> String {
 
 fn coordinates(places: &[PagePoint]) -> String {
     let pair = |at: &PagePoint| format!("{:.2},{:.2}", at.re, at.im);
-    places.iter().map(pair).collect::<Vec<_>>().join(" ")
+    places.iter().map(pair).join(" ")
 }
 
 fn path(lines: &Lines) -> String {
-    let parts: Vec<String> = lines.lines.iter().map(|line| coordinates(line)).collect();
-    let dashes = match Vec::from_iter(lines.dashes.iter().map(f32::to_string))
-        .join(" ")
-        .as_str()
-    {
-        "" => String::new(),
-        lengths => format!(r#" stroke-dasharray="{lengths}""#),
+    let dashes = match lines.dashes {
+        [] => String::new(),
+        lengths => format!(r#" stroke-dasharray="{}""#, lengths.iter().join(" ")),
     };
     format!(
         r#"<path fill="none" stroke="{}" stroke-width="{}"{dashes} d="M{}"/>"#,
         hex(lines.colour),
         lines.width,
-        parts.join(" M")
+        lines.lines.iter().map(|line| coordinates(line)).join(" M")
     )
 }
 

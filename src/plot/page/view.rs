@@ -3,6 +3,7 @@
 use super::marks::PagePoint;
 use super::thinning::{clipped, is_inside};
 use crate::command_error::Result;
+use crate::numeric::{extremes, stretched};
 use crate::plot::figure::{BREAK, EVERYWHERE, Figure, Series, Style, Viewport};
 
 /// The room left at each side of the data, as a share of its range.
@@ -110,10 +111,10 @@ fn extent(figure: &Figure, viewport: Viewport) -> Result<Viewport> {
         });
         PagePoint::new(x, y)
     });
-    let mut found = [[f64::INFINITY, f64::NEG_INFINITY]; 2];
+    let mut found = [extremes([]); 2];
     let mut include = |point: PagePoint| {
         for (range, value) in found.iter_mut().zip([point.re, point.im]) {
-            *range = [range[0].min(value), range[1].max(value)];
+            *range = stretched(*range, value);
         }
     };
     for series in figure.series.iter().filter(|series| series.sets_ranges) {

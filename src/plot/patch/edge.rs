@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use super::stored::{StoredEdge, corner_span, time_symbol};
 use crate::command_error::Result;
+use crate::numeric::extremes;
 use crate::plot::charts::cases::first_value;
 use crate::plot::charts::curves::{self, CurveAt, MOST_FRAMES, MOST_TIMES};
 use crate::plot::charts::sampling::spread;
@@ -65,24 +66,14 @@ fn k_max_beside_the_model(case: &Group) -> Figure {
 fn close_up(case: &Group, edge: &StoredEdge, reach: f64) -> Figure {
     let caption = "The edge about its sharpest place, with its nodes.";
     let nodes = edge.curve(case).nodes;
-    let figure = Figure::plane(
-        &format!("close-up-{}", edge.row),
-        "The sharpest place",
-        caption,
-    )
-    .about(&format!(
-        "{}, max |k| = {}",
-        edge.moment,
-        wording::rounded(edge.k_max, 4)
-    ))
-    .with("nodes", Colour::ORANGE, Style::SmallDots, nodes.clone())
-    .with("the edge", Colour::BLUE, Style::Line, nodes.smoothed())
-    .with(
-        "sharpest",
-        Colour::INK,
-        Style::Rings,
-        Points::listed([edge.sharpest]),
-    );
+    let name = format!("close-up-{}", edge.row);
+    let k_max = wording::rounded(edge.k_max, 4);
+    let ring = Points::listed([edge.sharpest]);
+    let figure = Figure::plane(&name, "The sharpest place", caption)
+        .about(&format!("{}, max |k| = {k_max}", edge.moment))
+        .with("nodes", Colour::ORANGE, Style::SmallDots, nodes.clone())
+        .with("the edge", Colour::BLUE, Style::Line, nodes.smoothed())
+        .with("sharpest", Colour::INK, Style::Rings, ring);
     curves::close_up(figure, edge.sharpest, reach)
 }
 
@@ -93,16 +84,12 @@ fn along_the_edge(case: &Group, edges: &[StoredEdge]) -> [Figure; 2] {
     let is_material = span.is_some() && !case.has(MODEL_Z_RE.name);
     let (abscissa, label) = if is_material { (S0, "s₀") } else { (S, "s") };
     let lines = |points: &dyn Fn(&StoredEdge) -> Points| -> Vec<(String, Points)> {
-        edges
-            .iter()
-            .map(|edge| (edge.moment.clone(), points(edge)))
-            .collect()
+        let line = |edge: &StoredEdge| (edge.moment.clone(), points(edge));
+        edges.iter().map(line).collect()
     };
 
     let first = edges[0].k_max;
-    let largest = edges
-        .iter()
-        .fold(first, |largest, edge| largest.max(edge.k_max));
+    let largest = extremes(edges.iter().map(|edge| edge.k_max))[1];
     let has_filaments = largest > LARGE_GROWTH * first;
     let caption = "The curvature along the edge, at several times.";
     let k = if has_filaments {
@@ -141,18 +128,14 @@ fn model_series(case: &Group, edge: &StoredEdge) -> Series {
 
 fn over_the_model(case: &Group, edge: &StoredEdge) -> Figure {
     let caption = "The patch's edge and the model's curve, at the last time.";
+    let curve = edge.curve(case).nodes.smoothed();
     Figure::plane("model", "The patch and the model", caption)
         .about(&edge.moment)
-        .with(
-            "the patch",
-            Colour::BLUE,
-            Style::Line,
-            edge.curve(case).nodes.smoothed(),
-        )
+        .with("the patch", Colour::BLUE, Style::Line, curve)
         .with_series(model_series(case, edge))
 }
 
-pub fn movies(case: &Group) -> Result<Vec<Movie>> {
+pub fn movie(case: &Group) -> Result<Option<Movie>> {
     let edges = spread(&StoredEdge::all(case)?, MOST_FRAMES);
     let outlines: Vec<CurveAt> = edges.iter().map(|edge| edge.curve(case)).collect();
     let figure = Figure::plane("movie", "The patch", "The patch at each snapshot.");
@@ -162,5 +145,5 @@ pub fn movies(case: &Group) -> Result<Vec<Movie>> {
             frame.series.push(model_series(case, edge));
         }
     }
-    Ok(vec![movie])
+    Ok(Some(movie))
 }

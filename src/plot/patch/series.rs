@@ -8,6 +8,7 @@ use crate::plot::charts::swept::{Quantity, against_keys};
 use crate::plot::figure::{Figure, Points};
 use crate::schema::evolution::SNAPSHOT_T;
 use crate::schema::patch::{self as names, attribute};
+use crate::store::Group;
 
 const DISTANCE: &str = "d(patch, model)";
 
@@ -40,24 +41,21 @@ pub fn figures(table: &CaseTable) -> Result<Vec<Figure>> {
         DISTANCE,
         caption,
     );
+    let distances = |case: &Group| {
+        let times = case.floats(SNAPSHOT_T.name)?.into_iter();
+        let points = times.zip(case.floats(names::MODEL_DISTANCE.name)?);
+        // The first is nil but for rounding.
+        Ok(Points::listed(points.skip(1).map(Into::into)))
+    };
+    let place = overlay.series(place, names::K_MAX_S0)?;
+    let distance = overlay.lines(distance.log(logarithmic), names::MODEL_DISTANCE, distances)?;
     let over_time = [
         overlay.series(k_max, names::K_MAX)?,
         overlay.relative_change(length, names::LENGTH)?,
         // In the model's time the fluid runs round the patch many times.
-        overlay
-            .series(place, names::K_MAX_S0)?
-            .filter(|_| time == "t"),
+        place.filter(|_| time == "t"),
         overlay.series(error, names::ERROR)?,
-        overlay
-            .lines(distance.log(logarithmic), names::MODEL_DISTANCE, |case| {
-                let times = case.floats(SNAPSHOT_T.name)?;
-                let distances = case.floats(names::MODEL_DISTANCE.name)?;
-                // The first is nil but for rounding.
-                Ok(Points::listed(
-                    times.into_iter().zip(distances).skip(1).map(Into::into),
-                ))
-            })?
-            .filter(|_| has_many_snapshots(&overlay)),
+        distance.filter(|_| has_many_snapshots(&overlay)),
     ];
     let mut figures: Vec<Figure> = over_time.into_iter().flatten().collect();
     for quantity in quantities(table)? {
@@ -68,11 +66,8 @@ pub fn figures(table: &CaseTable) -> Result<Vec<Figure>> {
 
 /// Whether some case has enough snapshots after its first to make a line.
 fn has_many_snapshots(overlay: &Overlay) -> bool {
-    let mut times = overlay
-        .cases
-        .iter()
-        .filter_map(|(_, case)| case.column(SNAPSHOT_T.name).ok());
-    times.any(|times| times.len() > 2)
+    let has_many = |case: &Group| case.column(SNAPSHOT_T.name).is_ok_and(|it| it.len() > 2);
+    overlay.cases.iter().any(|(_, case)| has_many(case))
 }
 
 /// A case that stopped early has no value at `t_end`, so it is left out.

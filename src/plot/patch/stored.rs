@@ -42,13 +42,10 @@ impl StoredEdge {
         for (row, time) in case.floats(SNAPSHOT_T.name)?.into_iter().enumerate() {
             // The series holds each snapshot's time exactly, and in the same order.
             sample += t[sample..].iter().position(|&t| t == time).unwrap_or(0);
+            let time = wording::rounded(time + 0.0, 4);
             edges.push(Self {
                 row,
-                moment: format!(
-                    "{} = {}",
-                    time_symbol(case),
-                    wording::rounded(time + 0.0, 4)
-                ),
+                moment: format!("{} = {time}", time_symbol(case)),
                 k_max: k_max[sample],
                 sharpest: [x[sample], y[sample]],
                 sharpest_s0: s0[sample],

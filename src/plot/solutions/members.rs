@@ -2,9 +2,10 @@
 
 use crate::command_error::Result;
 use crate::findings::CaseTable;
+use crate::numeric::{extremes, stretched};
 use crate::plot::charts::cases;
 use crate::plot::exact::mu_of;
-use crate::plot::figure::{Figure, Style, extremes};
+use crate::plot::figure::{Figure, Style};
 use crate::plot::wording;
 use crate::schema::Dataset;
 use crate::store::Group;
@@ -53,7 +54,7 @@ pub fn about_mu(figure: Figure, group: &Group) -> Figure {
 pub fn bounds(group: &Group, dataset: Dataset) -> Result<[f64; 2]> {
     let mut bounds = extremes([]);
     group.for_each([dataset.name], 0, |[value]| {
-        bounds = [bounds[0].min(value), bounds[1].max(value)];
+        bounds = stretched(bounds, value);
     })?;
     Ok(bounds)
 }

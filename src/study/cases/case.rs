@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
+
 use super::solver::Solver;
 use crate::flow::OutputTimes;
 use crate::study::corner::CornerCurve;
@@ -18,7 +20,7 @@ impl InitialCurve {
     pub fn identity(&self) -> String {
         match self {
             Self::Corner(corner) => corner.identity(),
-            Self::Outline(outline) => outline.identity(),
+            Self::Outline(outline) => outline.identity.clone(),
             Self::Open(open) => open.identity(),
         }
     }
@@ -26,7 +28,7 @@ impl InitialCurve {
     pub fn warnings(&self) -> Vec<String> {
         match self {
             Self::Corner(corner) => Vec::from_iter(corner.warning.clone()),
-            Self::Outline(outline) => outline.warnings(),
+            Self::Outline(outline) => outline.warnings.clone(),
             Self::Open(_) => Vec::new(),
         }
     }
@@ -42,14 +44,11 @@ impl InitialCurve {
     /// What the dry run says of it.
     pub fn notes(&self) -> Vec<String> {
         let mut notes = match self {
-            Self::Outline(outline) => outline.notes(),
+            Self::Outline(outline) => outline.notes.clone(),
             _ => Vec::new(),
         };
-        notes.extend(
-            self.warnings()
-                .iter()
-                .map(|warning| format!("warning: {warning}")),
-        );
+        let marked = |warning| format!("warning: {warning}");
+        notes.extend(self.warnings().into_iter().map(marked));
         notes
     }
 }
@@ -63,12 +62,8 @@ pub struct Case {
 impl Case {
     /// All that the case's numbers depend on.
     pub fn identity(&self) -> String {
-        let times: Vec<String> = self.times.all().iter().map(|t| format!("{t:e}")).collect();
-        format!(
-            "{}; times {}; {}",
-            self.curve.identity(),
-            times.join(" "),
-            self.solver.identity()
-        )
+        let times = self.times.all().iter().format(" ");
+        let [curve, solver] = [self.curve.identity(), self.solver.identity()];
+        format!("{curve}; times {times:e}; {solver}")
     }
 }

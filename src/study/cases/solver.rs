@@ -96,7 +96,7 @@ impl CaseHost<'_> {
         let all = [self.curve_warnings, warnings].concat();
         let mut entries = self.entries();
         if !all.is_empty() {
-            entries.attribute(attribute::WARNING, all.join("\n").as_str());
+            entries.attribute(attribute::WARNING, all.join("\n"));
         }
         entries.group("");
         WARNINGS.write_at(&mut entries, self.row, all.len());
@@ -120,6 +120,15 @@ impl CaseHost<'_> {
         };
         self.host.resume();
         Some(state)
+    }
+
+    /// Before a stage that may be long. A stop saves `state`, and false means stop.
+    pub fn begin_stage<S>(&mut self, solver: SolverKind, fraction: f64, state: S) -> bool
+    where
+        S: Serialize + Send + 'static,
+    {
+        let encode = Box::new(move || solver.checkpoint(&state));
+        self.host.begin_stage(fraction, encode)
     }
 
     /// Repeats `step` on the unit's threads, with checkpoints of `state`, until it returns None or

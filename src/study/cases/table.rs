@@ -62,25 +62,16 @@ impl Cases {
     fn layout(&self, planned: &[Vec<f64>], du0: &[f64]) -> Entries {
         let count = self.product.count;
         let mut entries = self.product.layout();
-        let is_planned = |name| {
-            self.columns
-                .planned
-                .iter()
-                .any(|column| column.name == name)
-        };
-        for key in self
-            .product
-            .keys
-            .iter()
-            .filter(|key| !is_planned(&key.name))
-        {
+        let is_planned = |name| self.columns.planned.iter().any(|it| it.name == name);
+        let swept = self.product.keys.iter();
+        for key in swept.filter(|key| !is_planned(&key.name)) {
             match key.name == DU0.name {
                 true => DU0.write(&mut entries, CASE, du0.to_vec()),
                 false => key.write_column(count, &mut entries),
             }
         }
         if let Some(warning) = guesses::repeated(&self.product, du0) {
-            entries.attribute(attribute::WARNING, warning.as_str());
+            entries.attribute(attribute::WARNING, warning);
         }
         for (position, column) in self.columns.planned.iter().enumerate() {
             let values = planned.iter().map(|row| row[position]);
@@ -108,10 +99,7 @@ impl Study for Cases {
     fn plan(&self) -> Result<(Entries, Vec<PartPlan>)> {
         let estimated = |_, table: &Table| {
             let case = (self.read_case)(table)?;
-            let estimate = case
-                .solver
-                .estimate()
-                .map_err(|error| table.refusal(error))?;
+            let estimate = table.accept(case.solver.estimate())?;
             Ok((case.identity(), case.curve.du0(), case.times, estimate))
         };
         let mut snapshots = SnapshotTally::new();
@@ -137,10 +125,7 @@ impl Study for Cases {
     fn details(&self, row: usize) -> Result<CaseDetails> {
         let table = self.product.table_of(row);
         let case = (self.read_case)(&table)?;
-        let estimate = case
-            .solver
-            .estimate()
-            .map_err(|error| table.refusal(error))?;
+        let estimate = table.accept(case.solver.estimate())?;
         let du0 = |_| (DU0.name, readable::significant(case.curve.du0(), 6));
         let du0 = self.product.key(DU0.name).map(du0);
         Ok(CaseDetails {

@@ -67,7 +67,7 @@ impl SnapshotTally {
         let mut ends = table
             .axis(SNAPSHOTS)?
             .into_iter()
-            .flat_map(|axis| axis.bounds());
+            .flat_map(|it| it.bounds());
         let Some(t) = ends.find(|&t| !(least..=most).contains(&snapped(t, [least, most]))) else {
             return Ok(());
         };

@@ -11,7 +11,7 @@ use crate::schema::open::attribute::{AMPLITUDE, CORNERS, CURVATURE, TABLE_ERROR}
 use crate::schema::open::{CORNER, CORNER_ANGLE, CORNER_PLACE};
 use crate::study::memo::Memo;
 use crate::sweep::{Sweep, Table, Value};
-use crate::work::{Data, Entries};
+use crate::work::Entries;
 
 /// Each corner costs a product at every point of the integral.
 const MOST_CORNERS: usize = 1000;
@@ -129,11 +129,8 @@ fn read_table(table: &Table, sweep: &Sweep, value: &Value, tolerance: f64) -> Re
         let message = format!("the table is too coarse, with {count} rows; give many more");
         return Err(refuse(message));
     }
-    if let Some(row) = rows
-        .values
-        .iter()
-        .position(|row| row.iter().any(|it| it.abs() > LARGEST))
-    {
+    let is_too_large = |row: &[f64; 2]| row.iter().any(|it| it.abs() > LARGEST);
+    if let Some(row) = rows.values.iter().position(is_too_large) {
         let message = format!("{}: a value passes {LARGEST:e}; rescale s", rows.place(row));
         return Err(refuse(message));
     }
@@ -194,10 +191,8 @@ impl OpenDatum {
         let table = self.table.as_ref().map_or("none", |table| &table.identity);
         let corner = |corner: &Vertex| format!(" {:e} {:e}", corner.place, corner.angle);
         let corners: String = self.corners.iter().map(corner).collect();
-        let Self {
-            file, amplitude, ..
-        } = self;
-        let file = file.as_deref().unwrap_or_default();
+        let amplitude = self.amplitude;
+        let file = self.file.as_deref().unwrap_or_default();
         format!("table {file:?} {table}, amplitude {amplitude:e}, corners{corners}")
     }
 
@@ -211,9 +206,8 @@ impl OpenDatum {
             entries.attribute(TABLE_ERROR, self.table_error());
         }
         if !self.corners.is_empty() {
-            let column = |of: fn(&Vertex) -> f64| Vec::from_iter(self.corners.iter().map(of));
-            let numbers = (0..self.corners.len() as i64).collect();
-            CORNER.write(entries, CORNER, Data::Integers(numbers));
+            let column = |of: fn(&Vertex) -> f64| self.corners.iter().map(of);
+            CORNER.write_numbers(entries, self.corners.len());
             CORNER_PLACE.write(entries, CORNER, column(|corner| corner.place));
             CORNER_ANGLE.write(entries, CORNER, column(|corner| corner.angle));
         }

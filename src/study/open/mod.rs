@@ -60,15 +60,18 @@ pub fn read(table: &Table, context: Context) -> Result<Box<dyn Study>> {
 }
 
 fn read_case(table: &Table, sweep: &Sweep, tables: &Tables) -> Result<Case> {
-    let t_end = table.number_in("t_end", T_ENDS)?;
-    let t_end = t_end.ok_or_else(|| table.missing("t_end", "0.05"))?;
+    let t_end = table.needed("t_end", T_ENDS, "0.05")?;
     let times = output_times(table, 0.0, t_end)?;
     let stepping = read_stepping(table, times.clone(), StepControl::DEFAULT, Stepper::Etdrk4)?;
     let tolerance = stepping.control.tolerance();
     let datum = Arc::new(OpenDatum::read(table, sweep, tables, tolerance)?);
     let window = table.number_in("window", WINDOWS)?;
-    let refusal = |error| table.refusal(error);
-    let case = OpenCase::new(datum.clone(), times.clone(), window, tolerance).map_err(refusal)?;
+    let case = table.accept(OpenCase::new(
+        datum.clone(),
+        times.clone(),
+        window,
+        tolerance,
+    ))?;
 
     let needs_steps = ["dt", "stepper"].into_iter().find(|key| table.has(key));
     let by_steps = || {
@@ -87,7 +90,7 @@ fn read_case(table: &Table, sweep: &Sweep, tables: &Tables) -> Result<Case> {
         SolverChoice::Steps => by_steps().map(auto::boxed),
     };
     Ok(Case {
-        solver: solver.map_err(refusal)?,
+        solver: table.accept(solver)?,
         curve: InitialCurve::Open(datum),
         times,
     })

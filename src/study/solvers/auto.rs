@@ -36,8 +36,7 @@ impl SolverChoice {
 
     /// `auto` becomes steps where another key needs them.
     pub fn read(table: &Table, needs_steps: Option<&str>) -> Result<Self> {
-        let given = table.choice("solver", &Self::ALL.map(|(name, _)| name))?;
-        let named = Self::ALL.into_iter().find(|&(name, _)| Some(name) == given);
+        let named = table.choice("solver", &Self::ALL, |(name, _)| name)?;
         match (named.map_or(Self::Auto, |(_, choice)| choice), needs_steps) {
             (Self::Scattering, Some(key)) => {
                 let message = "this needs time steps, which `solver = \"scattering\"` does not take; \
@@ -148,7 +147,7 @@ impl<S: Attempt> Solver for ScatteringOrSteps<S> {
                 warn!("{name} runs by steps, and may take far longer than estimated: {refusal}");
             }
             let mut entries = case.entries();
-            entries.attribute(attribute::SOLVER_REASON, refusal.as_str());
+            entries.attribute(attribute::SOLVER_REASON, refusal);
             case.host.emit(entries);
         }
         self.steps.run(case)

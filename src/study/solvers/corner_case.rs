@@ -1,6 +1,5 @@
 //! A corner's case, and how it is compared with the self-similar solution, whichever solver runs.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use num_complex::Complex64;
@@ -11,12 +10,12 @@ use crate::flow::corner::{
     CBRT_3, Core, Datum, Departure, DiscretisedCorner, LARGEST_UNCERTAINTY, Measured, Slide,
     curve_error,
 };
-use crate::flow::fourier::peak;
+use crate::flow::fourier::{Grid, peak};
 use crate::painleve::Solution;
 use crate::schema::evolution::{
-    CORE_ERROR, CURVE_ERROR, K_MAX, K_UNCUT, K0_EXACT, LEVELS, REACH, REACH_REASON,
-    REACH_UNCERTAINTY, S, SLIDE, SLIDE_ERROR, SNAPSHOT_T, T, T_1PCT, THETA_UNCUT, U_CORE, U_EXACT,
-    X, attribute, reach_reason,
+    CURVE_ERROR, K_MAX, K_UNCUT, K0_EXACT, LEVELS, REACH, REACH_REASON, REACH_UNCERTAINTY, S,
+    SLIDE, SLIDE_ERROR, SNAPSHOT_T, T, T_1PCT, THETA_UNCUT, U_CORE, U_EXACT, X, attribute,
+    reach_reason,
 };
 use crate::study::cases::CaseHost;
 use crate::study::corner::{CornerCurve, optional};
@@ -52,9 +51,9 @@ impl CornerCase {
         format!("window {}", optional(self.window))
     }
 
-    /// The nodes of the open curve's grid that are stored.
-    pub fn stored_nodes(&self) -> Range<usize> {
-        self.discretised.grid.nodes_within(self.window)
+    /// The part of the open curve's grid that is stored.
+    pub fn stored(&self) -> Grid {
+        self.discretised.grid.within(self.window)
     }
 
     /// Adds the case's attributes and axes, and defines its fields. A smooth open curve needs no
@@ -62,13 +61,7 @@ impl CornerCase {
     pub fn define(&self, datum: Option<&Datum>, entries: &mut Entries) {
         let open = self.discretised.grid;
         let grid = datum.map_or(open, |datum| datum.grid);
-        output::define_fields(
-            entries,
-            &self.times,
-            grid,
-            open.n,
-            grid.nodes_within(self.window),
-        );
+        output::define_fields(entries, &self.times, grid.within(self.window), open.n);
         self.curve.describe(&self.discretised, datum, entries);
         if let Some(window) = self.window {
             entries.attribute(attribute::WINDOW, window);
@@ -81,15 +74,10 @@ impl CornerCase {
 
     /// The self-similar solution at t = 1, to set beside the paper's joint.
     fn write_uncut(&self, entries: &mut Entries) {
-        let x: Vec<f64> = self
-            .stored_nodes()
-            .map(|node| self.discretised.grid.s(node) / CBRT_3)
-            .collect();
+        let x: Vec<f64> = self.stored().nodes().iter().map(|s| s / CBRT_3).collect();
         let states = Solution::unforced(self.curve.corner.asinh_kappa).sample(&x);
-        let theta: Vec<f64> = states.iter().map(|state| 2.0 * state.gamma).collect();
-        let k: Vec<f64> = states.iter().map(|state| 2.0 * state.u / CBRT_3).collect();
-        THETA_UNCUT.write(entries, S, theta);
-        K_UNCUT.write(entries, S, k);
+        THETA_UNCUT.write(entries, S, states.iter().map(|it| 2.0 * it.gamma));
+        K_UNCUT.write(entries, S, states.iter().map(|it| 2.0 * it.u / CBRT_3));
     }
 
     pub fn core(&self) -> Core {
@@ -109,10 +97,8 @@ impl CornerCase {
         let corner = self.curve.corner;
         if !corner.closed {
             let t = self.times.all()[number];
-            let places = self
-                .stored_nodes()
-                .map(|node| self.discretised.grid.s(node));
-            let points = places.zip(z.iter().copied());
+            let stored = self.stored();
+            let points = z.iter().enumerate().map(|(node, &z)| (stored.s(node), z));
             let slide = Slide::of(corner.asinh_kappa, &self.core(), t, &profile);
             for (dataset, value) in [
                 (CURVE_ERROR, curve_error(corner.asinh_kappa, t, points)),
@@ -131,16 +117,8 @@ impl CornerCase {
 
     /// Adds `k0_exact`, which follows `t` and `k0`.
     pub fn write_exact_series(&self, t: &[f64], entries: &mut Entries) {
-        let exact: Vec<f64> = t
-            .iter()
-            .map(|&t| self.discretised.scales.exact_curvature(t))
-            .collect();
-        K0_EXACT.write(entries, T, exact);
-    }
-
-    /// Adds `core_error`, which is the last of the series.
-    pub fn write_core_error(core_error: &[f64], entries: &mut Entries) {
-        CORE_ERROR.write(entries, T, core_error.to_vec());
+        let scales = &self.discretised.scales;
+        K0_EXACT.write(entries, T, t.iter().map(|&t| scales.exact_curvature(t)));
     }
 
     /// Emits `t_1pct` and `reach` into the table.

@@ -14,7 +14,7 @@ use crate::schema::evolution::{K, S, SELF_INTERSECTS, SNAPSHOT_T, THETA, Z_IM, Z
 use crate::schema::open::attribute::{POLES_ABOVE, POLES_WITHIN};
 use crate::schema::open::{BOUND_STATE, EIGENVALUE_IM, EIGENVALUE_RE};
 use crate::study::cases::CaseHost;
-use crate::work::{Data, Entries};
+use crate::work::Entries;
 
 /// The attribute `stepper` of a scattered case.
 pub const NO_STEPPER: &str = "none";
@@ -41,24 +41,14 @@ pub fn bytes(nodes: usize, times: &OutputTimes) -> f64 {
     (size_of::<f64>() * nodes) as f64 * (1 + 4 * times.all().len()) as f64
 }
 
-/// Adds the attributes and axes of a case whose fields lie on the nodes `stored` of `grid`, and
-/// defines the fields. `open_n` is the grid's n before any closing loop.
-pub fn define_fields(
-    entries: &mut Entries,
-    times: &OutputTimes,
-    grid: Grid,
-    open_n: usize,
-    stored: Range<usize>,
-) {
+/// Adds the attributes and axes of a case whose fields lie on the nodes of `stored`, and defines the
+/// fields. `open_n` is the whole grid's n before any closing loop.
+pub fn define_fields(entries: &mut Entries, times: &OutputTimes, stored: Grid, open_n: usize) {
     entries.attribute(attribute::T_END, times.end());
     entries.attribute(attribute::N, open_n);
-    entries.attribute(attribute::DS, grid.ds);
+    entries.attribute(attribute::DS, stored.ds);
     SNAPSHOT_T.write(entries, SNAPSHOT_T, times.all().to_vec());
-    S.write(
-        entries,
-        S,
-        stored.map(|node| grid.s(node)).collect::<Vec<_>>(),
-    );
+    S.write(entries, S, stored.nodes());
     for field in [THETA, K, Z_RE, Z_IM] {
         field.define(entries, &[SNAPSHOT_T, S]);
     }
@@ -84,27 +74,18 @@ pub fn emit_fields(case: &mut CaseHost, number: usize, fields: &Fields, stored: 
         let mut entries = case.entries();
         THETA.write_at(&mut entries, offset, fields.theta[piece.clone()].to_vec());
         K.write_at(&mut entries, offset, fields.k[piece].to_vec());
-        Z_RE.write_at(
-            &mut entries,
-            offset,
-            z.iter().map(|z| z.re).collect::<Vec<_>>(),
-        );
-        Z_IM.write_at(
-            &mut entries,
-            offset,
-            z.iter().map(|z| z.im).collect::<Vec<_>>(),
-        );
+        Z_RE.write_at(&mut entries, offset, z.iter().map(|z| z.re));
+        Z_IM.write_at(&mut entries, offset, z.iter().map(|z| z.im));
         case.host.emit(entries);
     }
 }
 
 /// Adds the poles to a case's group.
 pub fn write_bound_states(states: &BoundStates, entries: &mut Entries) {
-    let numbers = (0..states.eigenvalues.len() as i64).collect();
-    let (re, im): (Vec<f64>, Vec<f64>) = states.eigenvalues.iter().map(|xi| (xi.re, xi.im)).unzip();
-    BOUND_STATE.write(entries, BOUND_STATE, Data::Integers(numbers));
-    EIGENVALUE_RE.write(entries, BOUND_STATE, re);
-    EIGENVALUE_IM.write(entries, BOUND_STATE, im);
+    let poles = &states.eigenvalues;
+    BOUND_STATE.write_numbers(entries, poles.len());
+    EIGENVALUE_RE.write(entries, BOUND_STATE, poles.iter().map(|xi| xi.re));
+    EIGENVALUE_IM.write(entries, BOUND_STATE, poles.iter().map(|xi| xi.im));
     entries.attribute(POLES_ABOVE, states.floor);
     entries.attribute(POLES_WITHIN, states.band);
 }

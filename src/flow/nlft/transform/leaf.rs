@@ -3,7 +3,7 @@
 //! The packed B is scaled by 1/ε, and `scale` is ε.
 
 use num_complex::Complex64;
-use pulp::{Simd, WithSimd};
+use pulp::{Arch, Simd};
 
 /// The loops run over whole vector registers, and no processor's holds more numbers than this.
 const MOST_LANES: usize = 8;
@@ -35,88 +35,47 @@ fn mix<S: Simd>(
     *a = simd.mul_add_e_f64s(p, old_b, *a);
 }
 
-struct Multiply<'a> {
-    sequence: &'a [f64],
-    scale: f64,
-    packed: &'a mut [Complex64],
-}
-
-impl WithSimd for Multiply<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        let count = self.packed.len();
-        let mut storage = Vec::new();
-        let (a, b) = aligned_pair(&mut storage, count);
-        // A register of zeros comes first, so that B can be read one place earlier: that is zB.
-        a[MOST_LANES] = 1.0;
-        for (degree, &q) in self.sequence.iter().rev().enumerate() {
-            let factors = [
-                simd.splat_f64s(-self.scale * q),
-                simd.splat_f64s(q / self.scale),
-            ];
-            for register in (0..degree / S::F64_LANES + 1).rev() {
-                let at = MOST_LANES + register * S::F64_LANES;
-                mix(simd, a, b, [at - 1, at], factors);
-            }
-        }
-        for (slot, (a, b)) in self
-            .packed
-            .iter_mut()
-            .zip(a.iter().zip(&*b).skip(MOST_LANES))
-        {
-            *slot = Complex64::new(*a, *b);
+/// Fills `packed` with the coefficients of the product. A node put before a block gives A − QzB and QA + zB.
+#[pulp::with_simd(multiply = Arch::new())]
+#[inline(always)]
+pub fn multiply_with<S: Simd>(simd: S, sequence: &[f64], scale: f64, packed: &mut [Complex64]) {
+    let count = packed.len();
+    let mut storage = Vec::new();
+    let (a, b) = aligned_pair(&mut storage, count);
+    // A register of zeros comes first, so that B can be read one place earlier: that is zB.
+    a[MOST_LANES] = 1.0;
+    for (degree, &q) in sequence.iter().rev().enumerate() {
+        let factors = [simd.splat_f64s(-scale * q), simd.splat_f64s(q / scale)];
+        for register in (0..degree / S::F64_LANES + 1).rev() {
+            let at = MOST_LANES + register * S::F64_LANES;
+            mix(simd, a, b, [at - 1, at], factors);
         }
     }
-}
-
-/// Fills `packed` with the coefficients of the product. A node put before a block gives A − QzB and QA + zB.
-pub fn multiply(sequence: &[f64], scale: f64, packed: &mut [Complex64]) {
-    pulp::Arch::new().dispatch(Multiply {
-        sequence,
-        scale,
-        packed,
-    });
-}
-
-struct Peel<'a> {
-    packed: &'a [Complex64],
-    sequence: &'a mut [f64],
-    scale: f64,
-}
-
-impl WithSimd for Peel<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        let count = self.sequence.len();
-        let mut storage = Vec::new();
-        let (a, b) = aligned_pair(&mut storage, count);
-        // B is always read one place later, which divides it by z.
-        for (n, coefficient) in self.packed[..count].iter().enumerate() {
-            a[n] = coefficient.re;
-            b[n + 1] = coefficient.im;
-        }
-        for (node, q) in self.sequence.iter_mut().enumerate() {
-            let scaled = b[1] / a[0];
-            *q = self.scale * scaled;
-            let factors = [simd.splat_f64s(self.scale * *q), simd.splat_f64s(-scaled)];
-            for register in 0..(count - node).div_ceil(S::F64_LANES) {
-                let at = register * S::F64_LANES;
-                mix(simd, a, b, [at + 1, at], factors);
-            }
-        }
+    for (slot, (a, b)) in packed.iter_mut().zip(a.iter().zip(&*b).skip(MOST_LANES)) {
+        *slot = Complex64::new(*a, *b);
     }
 }
 
 /// Fills `sequence` from the packed coefficients. Each node is Q = B(0)/A(0), and leaves A + QB
 /// and (B − QA)/z.
-pub fn peel(packed: &[Complex64], sequence: &mut [f64], scale: f64) {
-    pulp::Arch::new().dispatch(Peel {
-        packed,
-        sequence,
-        scale,
-    });
+#[pulp::with_simd(peel = Arch::new())]
+#[inline(always)]
+pub fn peel_with<S: Simd>(simd: S, packed: &[Complex64], sequence: &mut [f64], scale: f64) {
+    let count = sequence.len();
+    let mut storage = Vec::new();
+    let (a, b) = aligned_pair(&mut storage, count);
+    // B is always read one place later, which divides it by z.
+    for (n, coefficient) in packed[..count].iter().enumerate() {
+        a[n] = coefficient.re;
+        b[n + 1] = coefficient.im;
+    }
+    for (node, q) in sequence.iter_mut().enumerate() {
+        let scaled = b[1] / a[0];
+        *q = scale * scaled;
+        let factors = [simd.splat_f64s(scale * *q), simd.splat_f64s(-scaled)];
+        for register in 0..(count - node).div_ceil(S::F64_LANES) {
+            let at = register * S::F64_LANES;
+            mix(simd, a, b, [at + 1, at], factors);
+        }
+    }
 }

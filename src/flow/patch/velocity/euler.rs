@@ -76,8 +76,7 @@ impl GreensFunction for Euler {
         let conjugate = apart.conj();
         let mut term = slope;
         for [a, b] in moments {
-            a.re = a.re + term.re;
-            a.im = a.im + term.im;
+            *a = *a + term;
             *b = term.mul_add(conjugate, *b);
             term = term.times(ratio);
         }

@@ -10,7 +10,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use num_complex::Complex64;
-use pulp::{Simd, WithSimd};
+use pulp::{Arch, Simd};
 
 use super::bessel::{EULER_GAMMA, I0};
 use super::lanes::{ComplexLanes, Lanes, polynomial};
@@ -19,8 +19,8 @@ use super::treecode::{GreensFunction, Treecode, each};
 use super::yukawa::Yukawa;
 use super::zeta::CORRECTION;
 use crate::flow::patch::stencil::{self, HALF_WIDTH, WIDTH, Weights};
-use crate::flow::patch::tree::{LEAF, Tree, distance};
-use crate::numeric::simd::dispatch;
+use crate::flow::patch::tree::{LEAF, Tree};
+use crate::numeric::plane::modulus;
 
 /// The widest spacing of the rule's points, in units of Λ. I₀ grows like e^{r/Λ}, so the
 /// correction's error goes like sinh³⁴(spacing/2), which is then 7e-15.
@@ -67,11 +67,7 @@ pub fn velocity(
         Vec::new()
     };
     let leaves = each(z.len().div_ceil(LEAF), parallel, |leaf| {
-        dispatch(LeafVelocities {
-            rule: &rule,
-            nodes: rule.tree.cells[leaf].nodes.clone(),
-            node_sums: &node_sums,
-        })
+        leaf_velocities(&rule, rule.tree.cells[leaf].nodes.clone(), &node_sums)
     });
     let mut velocity = leaves.into_flattened();
     velocity.truncate(z.len());
@@ -171,7 +167,7 @@ impl Rule<'_> {
         let mut last = 0.0;
         for steps in 1..self.z.len() as i64 {
             let other = self.wrapped(node as i64 + direction * steps);
-            let apart = distance(self.z[other], self.z[node]);
+            let apart = modulus(self.z[other] - self.z[node]);
             if apart > range {
                 return steps as f64 - (apart - range) / (apart - last);
             }
@@ -280,7 +276,7 @@ impl Rule<'_> {
             sum = weighted.scale_add(polynomial(&I0, y), sum);
         }
         let slope = sources.slope(centre);
-        let own = (4.0 * PI * self.screening / slope.norm_sqr().sqrt()).ln() - EULER_GAMMA;
+        let own = (4.0 * PI * self.screening / modulus(slope)).ln() - EULER_GAMMA;
         sum.total() + slope * (own + weights[HALF_WIDTH])
     }
 }
@@ -301,51 +297,46 @@ fn weighted_row(rows: &[[f64; 4]], weights: &Weights) -> [f64; 4] {
     std::array::from_fn(|part| centre[part] + (before[part] + after[part]))
 }
 
-struct LeafVelocities<'a> {
-    rule: &'a Rule<'a>,
+#[pulp::with_simd(leaf_velocities = Arch::new())]
+#[inline(always)]
+fn leaf_velocities_with<S: Simd>(
+    simd: S,
+    rule: &Rule<'_>,
     nodes: Range<usize>,
-    node_sums: &'a [Complex64],
-}
-
-impl WithSimd for LeafVelocities<'_> {
-    type Output = [Complex64; LEAF];
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
-        let rule = self.rule;
-        let windows: Vec<Window> = self.nodes.clone().map(|node| rule.window(node)).collect();
-        let share_points =
-            |a: &Window, b: &Window| a.halvings == b.halvings && b.points.start < a.points.end;
-        let mut velocities = [Complex64::ZERO; LEAF];
-        let mut rows = Vec::new();
-        let mut points = Sources::default();
-        for group in windows.chunk_by(share_points) {
-            let halvings = group[0].halvings;
-            let start = group
-                .iter()
-                .fold(i64::MAX, |start, window| start.min(window.points.start));
-            let end = group
-                .iter()
-                .fold(i64::MIN, |end, window| end.max(window.points.end));
-            rule.interpolate(halvings, start..end, &mut rows);
-            points.refill(&rows);
-            let index = |point: i64| (point - start) as usize;
-            for window in group {
-                let target = rule.z[window.node];
-                let centre = index((window.node as i64) << halvings);
-                let mut sum = rule.correction(simd, &points, centre);
-                if halvings == 0 {
-                    sum += self.node_sums[window.node];
-                } else {
-                    let own = index(window.points.start)..index(window.points.end);
-                    sum += rule.sum(simd, &points, own, target);
-                    for run in rule.other_stretches(window) {
-                        sum += rule.sum(simd, &rule.sources, run, target);
-                    }
+    node_sums: &[Complex64],
+) -> [Complex64; LEAF] {
+    let windows: Vec<Window> = nodes.clone().map(|node| rule.window(node)).collect();
+    let share_points =
+        |a: &Window, b: &Window| a.halvings == b.halvings && b.points.start < a.points.end;
+    let mut velocities = [Complex64::ZERO; LEAF];
+    let mut rows = Vec::new();
+    let mut points = Sources::default();
+    for group in windows.chunk_by(share_points) {
+        let halvings = group[0].halvings;
+        let start = group
+            .iter()
+            .fold(i64::MAX, |start, window| start.min(window.points.start));
+        let end = group
+            .iter()
+            .fold(i64::MIN, |end, window| end.max(window.points.end));
+        rule.interpolate(halvings, start..end, &mut rows);
+        points.refill(&rows);
+        let index = |point: i64| (point - start) as usize;
+        for window in group {
+            let target = rule.z[window.node];
+            let centre = index((window.node as i64) << halvings);
+            let mut sum = rule.correction(simd, &points, centre);
+            if halvings == 0 {
+                sum += node_sums[window.node];
+            } else {
+                let own = index(window.points.start)..index(window.points.end);
+                sum += rule.sum(simd, &points, own, target);
+                for run in rule.other_stretches(window) {
+                    sum += rule.sum(simd, &rule.sources, run, target);
                 }
-                velocities[window.node - self.nodes.start] = sum / TAU;
             }
+            velocities[window.node - nodes.start] = sum / TAU;
         }
-        velocities
     }
+    velocities
 }

@@ -6,13 +6,12 @@
 //! thread, so the bits do not depend on the number of threads.
 
 use num_complex::Complex64;
-use pulp::{Simd, WithSimd};
+use pulp::{Arch, Simd};
 use rayon::prelude::*;
 
 use super::lanes::{ComplexLanes, Lanes};
 use super::sources::Sources;
 use crate::flow::patch::tree::{Cluster, LEAF, Tree};
-use crate::numeric::simd::dispatch;
 
 /// A cell is far if its radius is at most this much of its distance. Fitted, for speed.
 const OPENING: f64 = 0.4;
@@ -83,7 +82,7 @@ impl<K: GreensFunction> Treecode<'_, K> {
         let moments = each(cells.len(), self.parallel, |index| {
             let cell = &cells[index];
             if self.has_expansion(cell) {
-                dispatch(CellMoments { code: self, cell })
+                cell_moments(self, cell)
             } else {
                 Vec::new()
             }
@@ -94,12 +93,7 @@ impl<K: GreensFunction> Treecode<'_, K> {
             if !wanted(leaf) {
                 return [Complex64::ZERO; LEAF];
             }
-            let terms = self.terms_of(leaf, &moments);
-            dispatch(LeafSums {
-                code: self,
-                leaf,
-                terms,
-            })
+            leaf_sums(self, leaf, &self.terms_of(leaf, &moments))
         });
         let mut sums = leaves.into_flattened();
         sums.truncate(count);
@@ -149,70 +143,59 @@ impl<K: GreensFunction> Treecode<'_, K> {
     }
 }
 
-struct CellMoments<'a, K> {
-    code: &'a Treecode<'a, K>,
-    cell: &'a Cluster,
-}
-
-impl<K: GreensFunction> WithSimd for CellMoments<'_, K> {
-    type Output = Vec<Moments>;
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Vec<Moments> {
-        let Self { code, cell } = self;
-        let mut sums = [[ComplexLanes::splat(simd, Complex64::ZERO); 2]; MOST_TERMS];
-        let sums = &mut sums[..code.orders(cell, OPENING)];
-        for first in cell.nodes.clone().step_by(Lanes::<S>::LANES) {
-            let apart = code.sources.z_lanes(simd, first).minus(cell.centre);
-            let slope = code.sources.slope_lanes(simd, first, cell.nodes.end);
-            code.kernel.add_moments(apart, slope, cell.radius, sums);
-        }
-        let mut moments = Vec::with_capacity(sums.len());
-        for [first, second] in sums {
-            moments.push([first.total(), second.total()]);
-        }
-        moments
+#[pulp::with_simd(cell_moments = Arch::new())]
+#[inline(always)]
+fn cell_moments_with<S: Simd, K: GreensFunction>(
+    simd: S,
+    code: &Treecode<'_, K>,
+    cell: &Cluster,
+) -> Vec<Moments> {
+    let mut sums = [[ComplexLanes::splat(simd, Complex64::ZERO); 2]; MOST_TERMS];
+    let sums = &mut sums[..code.orders(cell, OPENING)];
+    for first in cell.nodes.clone().step_by(Lanes::<S>::LANES) {
+        let apart = code.sources.z_lanes(simd, first).minus(cell.centre);
+        let slope = code.sources.slope_lanes(simd, first, cell.nodes.end);
+        code.kernel.add_moments(apart, slope, cell.radius, sums);
     }
+    let mut moments = Vec::with_capacity(sums.len());
+    for [first, second] in sums {
+        moments.push([first.total(), second.total()]);
+    }
+    moments
 }
 
-struct LeafSums<'a, K> {
-    code: &'a Treecode<'a, K>,
-    leaf: &'a Cluster,
-    terms: Vec<(usize, &'a [Moments])>,
-}
-
-impl<K: GreensFunction> WithSimd for LeafSums<'_, K> {
-    type Output = [Complex64; LEAF];
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
-        let Self { code, leaf, terms } = self;
-        let kernel = code.kernel;
-        let mut sums = [Complex64::ZERO; LEAF];
-        for first in leaf.nodes.clone().step_by(Lanes::<S>::LANES) {
-            let targets = code.sources.z_lanes(simd, first);
-            let mut sum = ComplexLanes::splat(simd, Complex64::ZERO);
-            for &(index, moments) in &terms {
-                let cell = &code.tree.cells[index];
-                // A cell's terms are added together first, which keeps the rounding small.
-                let mut part = ComplexLanes::splat(simd, Complex64::ZERO);
-                if moments.is_empty() {
-                    for node in cell.nodes.clone() {
-                        let apart = targets.minus(code.sources.z(node));
-                        let slope = ComplexLanes::splat(simd, code.sources.slope(node));
-                        part = kernel.add_source(apart, slope, part);
-                    }
-                } else {
-                    let apart = targets.minus(cell.centre);
-                    part = kernel.expansion(simd, apart, cell.radius, moments);
+#[pulp::with_simd(leaf_sums = Arch::new())]
+#[inline(always)]
+fn leaf_sums_with<S: Simd, K: GreensFunction>(
+    simd: S,
+    code: &Treecode<'_, K>,
+    leaf: &Cluster,
+    terms: &[(usize, &[Moments])],
+) -> [Complex64; LEAF] {
+    let kernel = code.kernel;
+    let mut sums = [Complex64::ZERO; LEAF];
+    for first in leaf.nodes.clone().step_by(Lanes::<S>::LANES) {
+        let targets = code.sources.z_lanes(simd, first);
+        let mut sum = ComplexLanes::splat(simd, Complex64::ZERO);
+        for &(index, moments) in terms {
+            let cell = &code.tree.cells[index];
+            // A cell's terms are added together first, which keeps the rounding small.
+            let mut part = ComplexLanes::splat(simd, Complex64::ZERO);
+            if moments.is_empty() {
+                for node in cell.nodes.clone() {
+                    let apart = targets.minus(code.sources.z(node));
+                    let slope = ComplexLanes::splat(simd, code.sources.slope(node));
+                    part = kernel.add_source(apart, slope, part);
                 }
-                sum.re = sum.re + part.re;
-                sum.im = sum.im + part.im;
+            } else {
+                let apart = targets.minus(cell.centre);
+                part = kernel.expansion(simd, apart, cell.radius, moments);
             }
-            for lane in 0..Lanes::<S>::LANES {
-                sums[first - leaf.nodes.start + lane] = sum.lane(lane);
-            }
+            sum = sum + part;
         }
-        sums
+        for lane in 0..Lanes::<S>::LANES {
+            sums[first - leaf.nodes.start + lane] = sum.lane(lane);
+        }
     }
+    sums
 }

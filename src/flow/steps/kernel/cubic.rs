@@ -7,7 +7,7 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use num_complex::Complex64;
-use pulp::{Simd, WithSimd};
+use pulp::{Arch, Simd, WithSimd};
 
 use super::column::ColumnCube;
 use super::lanes::{ComplexRegister, TO_GRID, TO_MODES, separate_parts};
@@ -31,7 +31,7 @@ impl Cubic {
         let scale = -0.5 * separation * (TAU / length).powi(3) / layout.n() as f64;
         Self {
             layout,
-            twiddles: dispatch(MakeTwiddles(layout)),
+            twiddles: twiddles(layout),
             cube: ColumnCube::new(layout.height, turning / TAU, scale),
         }
     }
@@ -54,37 +54,27 @@ impl Cubic {
                 part.rows.push(piece);
             }
         }
-        if shares > 1 {
-            share_out(parts.into_iter(), dispatch);
-        } else {
-            parts.into_iter().for_each(dispatch);
-        }
+        share_out(parts.into_iter(), shares, dispatch);
     }
 }
 
-struct MakeTwiddles(ModeLayout);
-
-impl WithSimd for MakeTwiddles {
-    type Output = Aligned;
-
-    /// A block is two vectors' worth of columns in one row. A column's blocks follow each other.
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Aligned {
-        let Self(layout) = self;
-        let block_len = 2 * S::F64_LANES;
-        let mut twiddles = Aligned::zeros(layout.rows() * layout.padded());
-        for (index, block) in twiddles.chunks_mut(block_len).enumerate() {
-            let row = index % layout.rows();
-            let first_column = index / layout.rows() * block_len;
-            for (column, twiddle) in (first_column..layout.width).zip(block.iter_mut()) {
-                *twiddle = Complex64::I * layout.phase(layout.mode(row, 0) * column as i64);
-            }
-            for vector in block.chunks_mut(S::F64_LANES) {
-                separate_parts(simd, vector);
-            }
+/// A block is two vectors' worth of columns in one row. A column's blocks follow each other.
+#[pulp::with_simd(twiddles = Arch::new())]
+#[inline(always)]
+fn twiddles_with<S: Simd>(simd: S, layout: ModeLayout) -> Aligned {
+    let block_len = 2 * S::F64_LANES;
+    let mut twiddles = Aligned::zeros(layout.rows() * layout.padded());
+    for (index, block) in twiddles.chunks_mut(block_len).enumerate() {
+        let row = index % layout.rows();
+        let first_column = index / layout.rows() * block_len;
+        for (column, twiddle) in (first_column..layout.width).zip(block.iter_mut()) {
+            *twiddle = Complex64::I * layout.phase(layout.mode(row, 0) * column as i64);
         }
-        twiddles
+        for vector in block.chunks_mut(S::F64_LANES) {
+            separate_parts(simd, vector);
+        }
     }
+    twiddles
 }
 
 /// One share of the columns.

@@ -13,11 +13,10 @@ use super::cubic::Cubic;
 use super::layout::ModeLayout;
 use super::pin::Pin;
 use super::rows::{LAST_STAGE, REFILL, RowPass, Rows};
-use super::sampling::SumsAtNodes;
+use super::sampling::sums_at_nodes;
 use super::scheme::{Stepper, slot};
 use super::sharing::{PARTS_PER_THREAD, share_out};
-use crate::flow::fourier::Aligned;
-use crate::flow::fourier::Angle;
+use crate::flow::fourier::{Aligned, Angle};
 use crate::numeric::Error;
 use crate::numeric::simd::dispatch;
 
@@ -235,11 +234,7 @@ impl Flow {
 
     /// k at a few nodes s = jL/n.
     pub(crate) fn curvature_at_nodes(&self, nodes: RangeInclusive<i64>) -> Vec<f64> {
-        let sums = dispatch(SumsAtNodes {
-            layout: self.layout,
-            work: &self.work,
-            nodes,
-        });
+        let sums = sums_at_nodes(self.layout, &self.work, nodes);
         let curvature = |sum: Complex64| (self.turning - TAU * sum.im) / self.length;
         sums.into_iter().map(curvature).collect()
     }
@@ -333,11 +328,6 @@ impl Flow {
             slots,
             work,
         };
-        let parts = slots.zip(work).enumerate().map(part);
-        if self.shares > 1 {
-            share_out(parts, dispatch);
-        } else {
-            parts.for_each(dispatch);
-        }
+        share_out(slots.zip(work).enumerate().map(part), self.shares, dispatch);
     }
 }

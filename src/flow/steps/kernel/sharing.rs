@@ -8,7 +8,10 @@ use rayon::prelude::*;
 pub const PARTS_PER_THREAD: usize = 8;
 
 /// Each thread starts on the same parts in every pass, and then helps the others from their far ends.
-pub fn share_out<T: Send>(parts: impl Iterator<Item = T>, run: impl Fn(T) + Sync) {
+pub fn share_out<T: Send>(parts: impl Iterator<Item = T>, shares: usize, run: impl Fn(T) + Sync) {
+    if shares == 1 {
+        return parts.for_each(run);
+    }
     let parts: Vec<Mutex<Option<T>>> = parts.map(|part| Mutex::new(Some(part))).collect();
     let count = parts.len();
     let threads = count.div_ceil(PARTS_PER_THREAD).max(2);

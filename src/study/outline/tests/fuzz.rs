@@ -106,7 +106,7 @@ fn random_study(dice: &mut Dice) -> String {
 
 /// The message, if the sweep is refused.
 fn plan(text: &str) -> Option<String> {
-    match sweep(text, SQUARE).and_then(|sweep| Studies::open(sweep.into())?.plan()) {
+    match sweep(text, SQUARE).and_then(|sweep| Studies::open(sweep)?.plan()) {
         Ok(plan) => {
             let mut costs = plan.units.iter().map(|unit| unit.seconds);
             assert!(costs.all(|seconds| seconds > 0.0 && seconds.is_finite()));

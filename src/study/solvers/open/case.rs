@@ -7,7 +7,7 @@ use crate::flow::OutputTimes;
 use crate::flow::corner::{CORE_HALF_WIDTH, Core};
 use crate::flow::fourier::{Grid, fast_size};
 use crate::flow::open::{BoundStates, OpenCurve, Scattered, Spectrum, Vertex, core_width};
-use crate::numeric::{Error, max_abs};
+use crate::numeric::{Error, max_abs, relative_drift};
 use crate::schema::evolution::{CORE_ERROR, ENERGY, ENERGY_DRIFT, T, attribute};
 use crate::schema::open::{BOUND_STATES, CORNER, REFLECTION_IM, REFLECTION_RE, XI};
 use crate::study::cases::CaseHost;
@@ -89,8 +89,8 @@ impl OpenCase {
 
     /// Adds the case's attributes and axes, and defines its fields.
     pub fn define(&self, entries: &mut Entries) {
-        let stored = self.grid.nodes_within(self.window);
-        output::define_fields(entries, &self.times, self.grid, self.grid.n, stored);
+        let stored = self.grid.within(self.window);
+        output::define_fields(entries, &self.times, stored, self.grid.n);
         self.datum.describe(entries);
         if let Some(window) = self.window {
             entries.attribute(attribute::WINDOW, window);
@@ -100,21 +100,16 @@ impl OpenCase {
     /// Emits r and its poles. Returns any warning about them.
     pub fn emit_spectrum(&self, case: &mut CaseHost) -> Option<String> {
         let spectrum = Spectrum::of(&self.datum.curve, self.tolerance);
-        let (re, im): (Vec<f64>, Vec<f64>) =
-            spectrum.reflection.iter().map(|r| (r.re, r.im)).unzip();
+        let poles = &spectrum.bound_states;
         let mut entries = case.entries();
         XI.write(&mut entries, XI, spectrum.xi);
-        REFLECTION_RE.write(&mut entries, XI, re);
-        REFLECTION_IM.write(&mut entries, XI, im);
-        write_bound_states(&spectrum.bound_states, &mut entries);
+        REFLECTION_RE.write(&mut entries, XI, spectrum.reflection.iter().map(|r| r.re));
+        REFLECTION_IM.write(&mut entries, XI, spectrum.reflection.iter().map(|r| r.im));
+        write_bound_states(poles, &mut entries);
         entries.group("");
-        BOUND_STATES.write_at(
-            &mut entries,
-            case.row,
-            spectrum.bound_states.eigenvalues.len(),
-        );
+        BOUND_STATES.write_at(&mut entries, case.row, poles.eigenvalues.len());
         case.host.emit(entries);
-        uncounted(&spectrum.bound_states)
+        uncounted(poles)
     }
 }
 
@@ -167,17 +162,14 @@ impl Subject for OpenCase {
     ) -> Option<String> {
         let mut entries = case.entries();
         if !self.datum.corners.is_empty() {
-            let errors = measured
-                .iter()
-                .flat_map(|it| it.core_errors.iter().copied());
+            let errors = measured.iter().flat_map(|it| it.core_errors.clone());
             CORE_ERROR.define(&mut entries, &[T, CORNER]);
             CORE_ERROR.write_at(&mut entries, 0, Vec::from_iter(errors));
         }
         // Only the whole line has the energy.
         let of_whole_line = |it: &Measurement| self.window.map_or(it.energy, |_| f64::NAN);
         let energy: Vec<f64> = measured.iter().map(of_whole_line).collect();
-        let change = max_abs(energy.iter().map(|later| later - energy[0]));
-        let drift = change / energy[0].max(f64::MIN_POSITIVE);
+        let drift = relative_drift(&energy);
         ENERGY.write(&mut entries, T, energy);
         entries.group("");
         ENERGY_DRIFT.write_at(&mut entries, case.row, drift);

@@ -11,7 +11,9 @@ use crate::flow::fourier::Grid;
 use crate::flow::fourier::geometry::Fields;
 use crate::flow::open::{OpenCurve, Scattered, Vertex};
 use crate::numeric::Error;
-use crate::schema::evolution::{ENERGY, LEVELS, REACH_REASON, T, attribute, reach_reason};
+use crate::schema::evolution::{
+    CORE_ERROR, ENERGY, LEVELS, REACH_REASON, T, attribute, reach_reason,
+};
 use crate::study::cases::CaseHost;
 use crate::study::solvers::corner_case::CornerCase;
 use crate::study::solvers::output::write_bound_states;
@@ -78,14 +80,14 @@ impl Subject for JointCase {
         data: &Scattered,
         case: &mut CaseHost,
     ) -> Option<String> {
-        let core_error: Vec<f64> = measured.iter().map(|it| it.core_errors[0]).collect();
+        let core_error = measured.iter().map(|it| it.core_errors[0]);
         let at_the_joint = (self.case.discretised.scales.left / 3.0).sqrt();
         let bound_states = data.bound_states(POLE_BAND * at_the_joint);
         let mut entries = case.entries();
         self.case
             .write_exact_series(self.case.times.all(), &mut entries);
         ENERGY.define(&mut entries, &[T]);
-        CornerCase::write_core_error(&core_error, &mut entries);
+        CORE_ERROR.write(&mut entries, T, core_error);
         write_bound_states(&bound_states, &mut entries);
         entries.group("");
         let reasons = Data::Flags(vec![reach_reason::UNCERTAIN; LEVELS.len()]);

@@ -9,12 +9,10 @@ use crate::flow::corner::Core;
 use crate::flow::fourier::geometry::Fields;
 use crate::flow::fourier::{Grid, LARGEST_N};
 use crate::flow::nlft::accuracy::Refusal;
-use crate::flow::nlft::inverse::bounds;
 use crate::flow::open::{OpenCurve, OpenProblem, Request, Scattered, Solved, Vertex};
-use crate::numeric::{Error, max_abs};
+use crate::numeric::{Error, Ranked, extremes, max_abs};
 use crate::readable::significant;
-use crate::schema::evolution::SNAPSHOT_T;
-use crate::schema::evolution::{ERROR_ESTIMATE, K0, SECONDS, STEPS, T, attribute};
+use crate::schema::evolution::{ERROR_ESTIMATE, K0, SECONDS, SNAPSHOT_T, STEPS, T, attribute};
 use crate::schema::open::{TRUSTED_FROM, TRUSTED_TO};
 use crate::study::cases::{CaseHost, Estimate, Solver, SolverKind};
 use crate::study::solvers::auto::Attempt;
@@ -113,7 +111,7 @@ fn problem(subject: &impl Subject, curve: OpenCurve) -> OpenProblem {
     let corners = subject.corners();
     let request = |&t: &f64| Request {
         t: t - times.start(),
-        span: bounds(&points(&corners, t)),
+        span: extremes(points(&corners, t)),
     };
     OpenProblem {
         curve,
@@ -142,10 +140,8 @@ impl<S: Subject> OpenSolver<S> {
         let mut state: OpenState = case.resume(KIND).unwrap_or_default();
         let began = (Instant::now(), state.seconds);
         let mut entries = case.entries();
-        let curve = case
-            .host
-            .threads()
-            .run(|| self.subject.begin(&mut entries))?;
+        let begin = || self.subject.begin(&mut entries);
+        let curve = case.host.threads().run(begin)?;
         if state.measured.is_empty() {
             case.host.emit(entries);
         }
@@ -157,13 +153,8 @@ impl<S: Subject> OpenSolver<S> {
         let corners = self.subject.corners();
         let times = self.subject.times().all();
         for (number, &t) in times.iter().enumerate().skip(state.measured.len()) {
-            let saved = state.clone();
             let fraction = number as f64 / times.len() as f64;
-            if number > 0
-                && !case
-                    .host
-                    .begin_stage(fraction, Box::new(move || KIND.checkpoint(&saved)))
-            {
+            if number > 0 && !case.begin_stage(KIND, fraction, state.clone()) {
                 return Ok(Ok(Outcome::Stopped));
             }
             let solve = || problem.solve(&data, number, &points(&corners, t));
@@ -224,7 +215,7 @@ impl<S: Subject> OpenSolver<S> {
     }
 
     fn conclude(&self, state: &OpenState, data: &Scattered, case: &mut CaseHost) {
-        let column = |of: fn(&Measurement) -> f64| Vec::from_iter(state.measured.iter().map(of));
+        let column = |of: fn(&Measurement) -> f64| state.measured.iter().map(of);
         let mut entries = case.entries();
         entries.attribute(attribute::SOLVER, KIND.name());
         entries.attribute(attribute::STEPPER, output::NO_STEPPER);
@@ -242,11 +233,8 @@ impl<S: Subject> OpenSolver<S> {
 
         let threads = case.host.threads();
         let of_subject = threads.run(|| self.subject.conclude(&state.measured, data, case));
-        let warnings = self
-            .lost_part(&state.measured)
-            .into_iter()
-            .chain(of_subject);
-        case.emit_warnings(&Vec::from_iter(warnings));
+        let lost = self.lost_part(&state.measured);
+        case.emit_warnings(&Vec::from_iter(lost.into_iter().chain(of_subject)));
     }
 
     /// The warning about the snapshot that keeps the least of the window, if one lacks any of it.
@@ -255,7 +243,7 @@ impl<S: Subject> OpenSolver<S> {
         let kept = |it: &Measurement| (it.trusted[1] - it.trusted[0]).max(-1.0);
         let snapshots = measured.iter().zip(self.subject.times().all());
         let cut_short = snapshots.filter(|(it, _)| it.trusted != [grid.s(0), grid.s(grid.n)]);
-        let (worst, &t) = cut_short.min_by(|a, b| kept(a.0).total_cmp(&kept(b.0)))?;
+        let (worst, &t) = cut_short.least_by(|(it, _)| kept(it))?;
         let [from, to] = worst.trusted.map(|s| significant(s, 4));
         let part = match worst.trusted[0].is_nan() {
             true => "none of the window".into(),
@@ -283,10 +271,8 @@ impl<S: Subject> Attempt for OpenSolver<S> {
 impl<S: Subject> Solver for OpenSolver<S> {
     fn identity(&self) -> String {
         let tolerance = self.subject.tolerance();
-        format!(
-            "residues, tolerance {tolerance:e}, {}",
-            self.subject.identity()
-        )
+        let subject = self.subject.identity();
+        format!("residues, tolerance {tolerance:e}, {subject}")
     }
 
     fn estimate(&self) -> Result<Estimate, Error> {

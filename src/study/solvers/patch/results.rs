@@ -53,10 +53,6 @@ fn integers(values: impl Iterator<Item = usize>) -> Data {
     Data::Integers(values.map(|value| value as i64).collect())
 }
 
-fn parts(z: impl Iterator<Item = Complex64>) -> (Vec<f64>, Vec<f64>) {
-    z.map(|z| (z.re, z.im)).unzip()
-}
-
 impl PatchResults<'_> {
     /// A run works about the first centroid.
     fn placed(&self, z: Complex64) -> Complex64 {
@@ -105,14 +101,10 @@ impl PatchResults<'_> {
     fn add_series(&self, state: &mut PatchState, entries: &mut Entries) {
         let first = state.emitted.samples;
         let samples = &state.run.series[first..state.samples_reached()];
-        T.write_at(
-            entries,
-            first,
-            Vec::from_iter(samples.iter().map(|sample| sample.t)),
-        );
+        T.write_at(entries, first, samples.iter().map(|sample| sample.t));
         for (series, value) in SERIES {
             let values = samples.iter().map(|sample| value(sample, self));
-            series.write_at(entries, first, Vec::from_iter(values));
+            series.write_at(entries, first, values);
         }
         let nodes = samples.iter().map(|sample| sample.nodes);
         names::NODES.write_at(entries, first, integers(nodes));
@@ -146,7 +138,8 @@ impl PatchResults<'_> {
         let model = state.model.as_ref().map(Evolution::fields);
         let origin = model.as_ref().map(|model| model.z[0] - centre);
         let fields = snapshot.fields(origin, self.curve.is_corner());
-        let (z_re, z_im) = parts(fields.z.iter().map(|&z| self.placed(z)));
+        let placed = fields.z.iter().map(|&z| self.placed(z));
+        let (z_re, z_im) = placed.map(|z| (z.re, z.im)).unzip();
         let rows = [
             (Z_RE, z_re),
             (Z_IM, z_im),
@@ -160,9 +153,8 @@ impl PatchResults<'_> {
         }
         if let Some(model) = model {
             let centred: Vec<Complex64> = model.z.iter().map(|z| z - centre).collect();
-            let (z_re, z_im) = parts(model.z.into_iter());
-            names::MODEL_Z_RE.write_row(&mut entries, number, z_re);
-            names::MODEL_Z_IM.write_row(&mut entries, number, z_im);
+            names::MODEL_Z_RE.write_row(&mut entries, number, model.z.iter().map(|z| z.re));
+            names::MODEL_Z_IM.write_row(&mut entries, number, model.z.iter().map(|z| z.im));
             names::MODEL_K.write_row(&mut entries, number, model.k);
             let distance = snapshot.distance_to(&centred);
             names::MODEL_DISTANCE.write_at(&mut entries, number, distance);
@@ -207,10 +199,8 @@ impl PatchResults<'_> {
         STEPS.write_at(&mut entries, case.row, run.steps as i64);
         case.host.emit(entries);
 
-        let mut warnings = Vec::from_iter(
-            run.limit
-                .map(|limit| self.why_it_stopped(limit, run.verified.t)),
-        );
+        let why = |limit| self.why_it_stopped(limit, run.verified.t);
+        let mut warnings = Vec::from_iter(run.limit.map(why));
         // A Hamiltonian that is withheld is NaN, which `max` passes over.
         let drift = drifts.all().into_iter().fold(0.0, f64::max);
         if drift > self.settings.tolerance.max(ROUNDING_DRIFT) {
@@ -221,13 +211,8 @@ impl PatchResults<'_> {
         }
         let of_model =
             |warning| format!("the model's run, and so `model_distance`, is in doubt: {warning}");
-        warnings.extend(
-            state
-                .model
-                .iter()
-                .flat_map(Evolution::warnings)
-                .map(of_model),
-        );
+        let doubts = state.model.iter().flat_map(Evolution::warnings);
+        warnings.extend(doubts.map(of_model));
         case.emit_warnings(&warnings);
         if run.limit.is_some() {
             case.status = evolution::status::STOPPED_AT_A_LIMIT;

@@ -3,6 +3,7 @@
 use super::solver::ScatteringSolver;
 use super::stages::{self, Stage};
 use crate::flow::scattering::cost;
+use crate::numeric::sum_of_largest;
 use crate::study::solvers::output;
 use crate::work::Unit;
 
@@ -19,7 +20,7 @@ impl ScatteringSolver {
     /// The work of each stage that the rule of `auto` counts.
     pub(super) fn stage_works(&self) -> Vec<f64> {
         let Self { case, problem, .. } = self;
-        let stored = case.stored_nodes().len();
+        let stored = case.stored().n + 1;
         let of_stage = |stage| match stage {
             Stage::Snapshot(number) => {
                 cost::snapshot_work(problem, case.times.all()[number], stored)
@@ -27,11 +28,8 @@ impl ScatteringSolver {
             Stage::Series(part) => cost::series_work(problem, part.len(), case.times.end()),
         };
         let mut works = cost::forward_works(problem);
-        works.extend(
-            stages::inverse_stages(case, problem)
-                .into_iter()
-                .map(of_stage),
-        );
+        let inverse = stages::inverse_stages(case, problem);
+        works.extend(inverse.into_iter().map(of_stage));
         // The conclusion.
         works.push(LEAST_WORK);
         works
@@ -48,7 +46,7 @@ impl ScatteringSolver {
     pub(super) fn memory_of(&self, stage: &Stage) -> f64 {
         match *stage {
             Stage::Snapshot(number) => {
-                let stored = self.case.stored_nodes().len();
+                let stored = self.case.stored().n + 1;
                 cost::snapshot_memory(&self.problem, self.case.times.all()[number], stored)
             }
             Stage::Series(_) => cost::series_memory(&self.problem),
@@ -57,11 +55,10 @@ impl ScatteringSolver {
 
     /// The bytes that the inverse stages may share. The two largest can always run together.
     pub(super) fn room_for(&self, stages: &[Stage]) -> f64 {
-        let mut sizes: Vec<f64> = stages.iter().map(|stage| self.memory_of(stage)).collect();
-        sizes.sort_by(|a, b| b.total_cmp(a));
+        let sizes = stages.iter().map(|stage| self.memory_of(stage));
         let left_by_the_forward =
             cost::forward_memory(&self.problem) - cost::data_memory(&self.problem);
-        left_by_the_forward.max(sizes.iter().take(2).sum())
+        left_by_the_forward.max(sum_of_largest(sizes, 2))
     }
 
     pub(super) fn unit(&self) -> Unit {
@@ -71,7 +68,7 @@ impl ScatteringSolver {
         Unit {
             seconds: SECONDS_PER_WORK * self.work(),
             memory: LEAST_MEMORY + cost::data_memory(problem) + self.room_for(&stages),
-            output: output::bytes(case.stored_nodes().len(), &case.times) + case.bytes(series),
+            output: output::bytes(case.stored().n + 1, &case.times) + case.bytes(series),
             checkpoint: cost::levels_memory(problem),
         }
     }

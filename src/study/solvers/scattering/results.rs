@@ -7,9 +7,9 @@ use crate::flow::fourier::geometry::Fields;
 use crate::flow::nlft::inverse::Recovered;
 use crate::flow::open::BoundStates;
 use crate::flow::scattering::{DatumSpectrum, ScatteringData, ScatteringProblem, fields};
-use crate::numeric::max_abs;
+use crate::numeric::{max_abs, relative_drift};
 use crate::schema::evolution::{
-    ENERGY, ENERGY_DRIFT, ERROR_ESTIMATE, K0, SECONDS, STEPS, T, attribute,
+    CORE_ERROR, ENERGY, ENERGY_DRIFT, ERROR_ESTIMATE, K0, SECONDS, STEPS, T, attribute,
 };
 use crate::study::cases::{CaseHost, SolverKind};
 use crate::study::solvers::corner_case::CornerCase;
@@ -50,14 +50,10 @@ pub struct Snapshot {
 
 impl Snapshot {
     pub fn emit(self, case: &CornerCase, host: &mut CaseHost) {
-        case.emit_comparison(
-            host,
-            self.number,
-            self.profile,
-            (&self.fields.k, &self.fields.z),
-        );
-        output::emit_fields(host, self.number, &self.fields, 0..self.fields.k.len());
-        output::emit_crossing(host, self.number, &self.fields.z, false);
+        let (number, fields) = (self.number, &self.fields);
+        case.emit_comparison(host, number, self.profile, (&fields.k, &fields.z));
+        output::emit_fields(host, number, fields, 0..fields.k.len());
+        output::emit_crossing(host, number, &fields.z, false);
     }
 }
 
@@ -109,16 +105,12 @@ impl Recorder<'_> {
         let points: Vec<f64> = core.points(t).collect();
         let profile = core.profile(t, k.at(points.len(), |point| points[point]));
 
-        let grid = self.case.discretised.grid.within(self.case.window);
-        let fields = fields::fields(k, grid);
-        (
-            measured,
-            Snapshot {
-                number,
-                profile,
-                fields,
-            },
-        )
+        let snapshot = Snapshot {
+            number,
+            profile,
+            fields: fields::fields(k, self.case.stored()),
+        };
+        (measured, snapshot)
     }
 
     /// Measures the core at `times`.
@@ -127,10 +119,8 @@ impl Recorder<'_> {
         let points = |t| core.points(t).collect();
         let origin = core.x.len() / 2;
         let mut measured = Measurements::default();
-        for (&t, Recovered { k, error }) in times
-            .iter()
-            .zip(self.problem.near_origin(data, times, points))
-        {
+        let found = self.problem.near_origin(data, times, points);
+        for (&t, Recovered { k, error }) in times.iter().zip(found) {
             measured.k0.push(k[origin]);
             measured.core_error.push(core.error(&core.profile(t, k)));
             measured.error_estimate.push(data.quality.error + error);
@@ -152,20 +142,18 @@ impl Recorder<'_> {
         for (snapshot, value) in self.case.times.all().iter().zip(&measured.energy) {
             energy[times.partition_point(|t| t > snapshot)] = *value;
         }
-        let first = measured.energy[0];
-        let change = max_abs(measured.energy.iter().map(|energy| energy - first));
 
         let mut entries = host.entries();
         T.write(&mut entries, T, times.to_vec());
         K0.write(&mut entries, T, measured.k0.clone());
         self.case.write_exact_series(times, &mut entries);
         ENERGY.write(&mut entries, T, energy);
-        CornerCase::write_core_error(&measured.core_error, &mut entries);
+        CORE_ERROR.write(&mut entries, T, measured.core_error.clone());
         entries.attribute(attribute::LARGEST_WORKING_N, measured.most_nodes);
         entries.attribute(attribute::LARGEST_TAIL, measured.largest_tail);
         entries.group("");
         let row = host.row;
-        let drift = change / first.max(f64::MIN_POSITIVE);
+        let drift = relative_drift(&measured.energy);
         STEPS.write_at(&mut entries, row, 0_i64);
         SECONDS.write_at(&mut entries, row, seconds);
         ENERGY_DRIFT.write_at(&mut entries, row, drift);

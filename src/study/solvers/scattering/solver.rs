@@ -50,7 +50,7 @@ struct ScatteringState {
 
 impl ScatteringSolver {
     pub fn new(case: &CornerCase, tolerance: f64) -> Result<Self, Unscatterable> {
-        let stored = case.stored_nodes().len() - 1;
+        let stored = case.stored().n;
         if stored > LARGEST_N {
             let message = format!(
                 "this case would store {stored} grid points at each snapshot, and the limit is \
@@ -166,13 +166,8 @@ impl Attempt for ScatteringSolver {
             state.seconds += began.elapsed().as_secs_f64();
 
             let fraction = self.fraction(&state, stages.len());
-            let saved = state.clone();
             let is_finished = state.inverted == stages.len();
-            if !is_finished
-                && !case
-                    .host
-                    .begin_stage(fraction, Box::new(move || KIND.checkpoint(&saved)))
-            {
+            if !is_finished && !case.begin_stage(KIND, fraction, state.clone()) {
                 return Ok(Ok(Outcome::Stopped));
             }
         }
@@ -185,11 +180,8 @@ impl Attempt for ScatteringSolver {
 impl Solver for ScatteringSolver {
     fn identity(&self) -> String {
         let tolerance = self.problem.accuracy.tolerance;
-        format!(
-            "{}, tolerance {tolerance:e}, {}",
-            KIND.name(),
-            self.case.identity()
-        )
+        let case = self.case.identity();
+        format!("{}, tolerance {tolerance:e}, {case}", KIND.name())
     }
 
     fn estimate(&self) -> Result<Estimate, Error> {

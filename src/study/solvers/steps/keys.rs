@@ -35,10 +35,7 @@ pub fn read_stepping(
         (None, Some(tolerance)) => StepControl::Tolerance(tolerance),
         (None, None) => control,
     };
-    let name = table.choice("stepper", &Stepper::ALL.map(Stepper::name))?;
-    let named = Stepper::ALL
-        .into_iter()
-        .find(|stepper| Some(stepper.name()) == name);
+    let named = table.choice("stepper", &Stepper::ALL, Stepper::name)?;
     Ok(Stepping {
         times,
         control,

@@ -4,11 +4,10 @@ use super::source::StepsFrom;
 use crate::flow::corner::Measured;
 use crate::flow::steps::Evolution;
 use crate::schema::evolution::{
-    AREA, CENTROID_IM, CENTROID_RE, ENERGY, ENERGY_DRIFT, ERROR_ESTIMATE, GAP, K0, SECONDS, STEPS,
-    T, attribute,
+    AREA, CENTROID_IM, CENTROID_RE, CORE_ERROR, ENERGY, ENERGY_DRIFT, ERROR_ESTIMATE, GAP, K0,
+    SECONDS, STEPS, T, attribute,
 };
 use crate::study::cases::CaseHost;
-use crate::study::solvers::corner_case::CornerCase;
 use crate::work::Entries;
 
 /// Emits what even a run that failed has to show.
@@ -23,15 +22,13 @@ pub fn emit_series(from: &StepsFrom, evolution: &Evolution, seconds: f64, case: 
     }
     ENERGY.write(&mut entries, T, series.energy.clone());
     if !series.gap.is_empty() {
-        let re: Vec<f64> = series.centroid.iter().map(|centroid| centroid.re).collect();
-        let im: Vec<f64> = series.centroid.iter().map(|centroid| centroid.im).collect();
         GAP.write(&mut entries, T, series.gap.clone());
         AREA.write(&mut entries, T, series.area.clone());
-        CENTROID_RE.write(&mut entries, T, re);
-        CENTROID_IM.write(&mut entries, T, im);
+        CENTROID_RE.write(&mut entries, T, series.centroid.iter().map(|z| z.re));
+        CENTROID_IM.write(&mut entries, T, series.centroid.iter().map(|z| z.im));
     }
     if from.corner().is_some() {
-        CornerCase::write_core_error(&series.core_error, &mut entries);
+        CORE_ERROR.write(&mut entries, T, series.core_error.clone());
     }
     entries.attribute(attribute::LARGEST_WORKING_N, diagnostics.largest_n);
     entries.attribute(attribute::LARGEST_TAIL, diagnostics.spectral_tail.largest);
@@ -58,11 +55,8 @@ pub fn emit_conclusions(
         StepsFrom::Outline(..) => None,
     };
     if let Some(datum_error) = datum_error.filter(|_| knows_its_error) {
-        ERROR_ESTIMATE.write_at(
-            &mut entries,
-            case.row,
-            diagnostics.error_estimate() + datum_error,
-        );
+        let error = diagnostics.error_estimate() + datum_error;
+        ERROR_ESTIMATE.write_at(&mut entries, case.row, error);
     }
     case.host.emit(entries);
     if let StepsFrom::Open(open) = from {

@@ -75,23 +75,14 @@ impl StepsFrom {
                 Ok(steps.initial_state(datum))
             }
             Self::Outline(curve, n, grid) => {
-                output::define_fields(
-                    entries,
-                    &stepping.times,
-                    *grid,
-                    grid.n,
-                    grid.nodes_within(None),
-                );
+                output::define_fields(entries, &stepping.times, *grid, grid.n);
                 curve.describe(entries);
                 InitialState::of_outline(&curve.shape, *n, stepping.control)
             }
             Self::Open(open) => {
                 open.define(entries);
-                Ok(InitialState::of_open_curve(
-                    &open.datum.curve,
-                    open.grid,
-                    stepping,
-                ))
+                let curve = &open.datum.curve;
+                Ok(InitialState::of_open_curve(curve, open.grid, stepping))
             }
         }
     }
