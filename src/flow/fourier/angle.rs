@@ -1,6 +1,7 @@
 //! The tangent angle θ(s) = turning · s/L + a periodic part, held by that part's Fourier modes.
 
 use std::f64::consts::TAU;
+use std::iter::{once, repeat_n};
 
 use num_complex::Complex64;
 
@@ -84,17 +85,23 @@ impl Angle {
     /// The values are exact for any count, as modes beyond it are folded onto their aliases.
     pub fn values(&self, order: i32, first: i64, count: usize) -> Vec<f64> {
         let rotation = Complex64::I.powi(order);
-        let mut folded = vec![Complex64::ZERO; count / 2 + 1];
-        for (m, mode) in self.modes.iter().enumerate() {
+        let term = |m: usize| {
             // Each mode enters as m and as −m, and these two are their own conjugates.
             let share = if m == 0 || 2 * m == self.n { 0.5 } else { 1.0 };
-            let term = mode * rotation * (share * self.wavenumber(m).powi(order));
-            let alias = if m < count { m } else { m % count };
-            let opposite = if alias == 0 { 0 } else { count - alias };
+            // A product, since `powi` is a call and a closed curve comes here at every step.
+            let power: f64 = repeat_n(self.wavenumber(m), order as usize).product();
+            self.modes[m] * rotation * (share * power)
+        };
+        let mut folded = vec![Complex64::ZERO; count / 2 + 1];
+        let unaliased = self.modes.len().min(count.div_ceil(2));
+        (1..unaliased).for_each(|m| folded[m] = term(m));
+        for m in once(0).chain(unaliased..self.modes.len()) {
+            let alias = m % count;
+            let term = term(m);
             if let Some(slot) = folded.get_mut(alias) {
                 *slot += term;
             }
-            if let Some(slot) = folded.get_mut(opposite) {
+            if let Some(slot) = folded.get_mut((count - alias) % count) {
                 *slot += term.conj();
             }
         }
@@ -179,6 +186,33 @@ impl Angle {
         for (m, mode) in self.modes.iter_mut().enumerate() {
             let scaled = FILTER_REACH * m as f64 / self.n as f64;
             *mode *= (-FILTER_STRENGTH * scaled.powi(FILTER_ORDER)).exp();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::FRAC_PI_2;
+
+    use super::*;
+
+    #[test]
+    fn values_and_derivatives_are_exact_on_finer_and_coarser_grids() {
+        // With L = 2π, the derivative of cos(ms + 1) of order p is mᵖ cos(ms + 1 + pπ/2).
+        let exact = |order: i32, s: f64| -> f64 {
+            let phase = 1.0 + f64::from(order) * FRAC_PI_2;
+            let wave = |m: f64| m.powi(order) * (m * s + phase).cos();
+            [1.0, 3.0, 4.0, 7.0].map(wave).iter().sum()
+        };
+        let theta = (0..16).map(|j| exact(0, TAU * f64::from(j) / 16.0));
+        let angle = Angle::from_values(theta.collect(), 0, TAU, 0.0);
+        for count in [1, 3, 4, 7, 8, 14, 15, 16, 40] {
+            for order in 0..4 {
+                let at_node = |node: i32| exact(order, TAU * f64::from(node) / count as f64);
+                let values = angle.values(order, -2, count).into_iter();
+                let errors = (-2..).zip(values).map(|(node, got)| got - at_node(node));
+                assert!(max_abs(errors) < 1e-11, "order {order} on {count} nodes");
+            }
         }
     }
 }
