@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::reading::{Block, Boundary, Complaint, Trace};
 use crate::flow::outline::{JUMP, NEGLIGIBLE, Polygon, SideTree, end_of_one_turn};
+use crate::numeric::least;
 use crate::readable::count;
 
 /// Two blocks are the sides of one curve if their links are then shorter by this factor.
@@ -240,7 +241,7 @@ fn unmarked_seams(trace: &Trace) -> Option<(Vec<usize>, Boundary)> {
         let is_within = |at: &usize| seams.binary_search(&(at + 1)).is_err();
         let within = (0..steps.len()).filter(is_within).map(|at| steps[at]);
         let over = seams.iter().map(|seam| steps[seam - 1]);
-        over.fold(f64::INFINITY, f64::min) / within.fold(0.0, f64::max)
+        least(over) / within.fold(0.0, f64::max)
     };
     let before_jumps = || {
         let closes = |start, end| closes_before_a_jump(trace, &steps, start, end);

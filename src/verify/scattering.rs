@@ -58,13 +58,9 @@ fn order_in_h() -> Checks {
     let kernel = problem.spectral_kernel().at(1.0, &problem.accuracy);
     let core = Core::new(asinh_kappa);
     let points: Vec<f64> = core.points(1.0).collect();
+    let span = extremes(points.iter().copied());
     let [coarse, fine] = [3, 6].map(|level| {
-        let k = inverse::at_level(
-            &kernel,
-            extremes(core.points(1.0)),
-            level,
-            &problem.accuracy,
-        );
+        let k = inverse::at_level(&kernel, span, level, &problem.accuracy);
         let profile = core.profile(1.0, k.at(points.len(), |point| points[point]));
         (core.error(&profile), k.spacing)
     });

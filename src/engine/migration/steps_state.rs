@@ -103,9 +103,9 @@ pub fn upgraded(
         };
         lacking.attribute(attribute::SOLVER, SolverKind::Steps.name());
         // The snapshots before this one have no `u_core`.
-        corner
-            .as_ref()
-            .inspect(|corner| define_core(corner.asinh_kappa, lacking));
+        if let Some(corner) = &corner {
+            define_core(corner.asinh_kappa, lacking);
+        }
         let additions = additions_to(&run, corner);
         evolution(run, additions)
     };

@@ -7,6 +7,7 @@ use num_complex::Complex64;
 use super::angle::Angle;
 use super::grid::Grid;
 use super::transform::integrate;
+use crate::numeric::plane::cross;
 
 /// e^{iθ} has a wider spectrum than θ, so it is sampled this many times as finely.
 pub const OVERSAMPLING: usize = 2;
@@ -83,7 +84,7 @@ impl Enclosure {
         let mean_tangent = integrate(&mut z, angle.length, 0.0);
         let ds = angle.length / z.len() as f64;
         let dz = || tangents.iter().map(|tangent| (tangent - mean_tangent) * ds);
-        let twice_area: f64 = z.iter().zip(dz()).map(|(z, dz)| (z.conj() * dz).im).sum();
+        let twice_area: f64 = z.iter().zip(dz()).map(|(&z, dz)| cross(z, dz)).sum();
         let area = 0.5 * twice_area;
         let moment: Complex64 = z.iter().zip(dz()).map(|(z, dz)| z.norm_sqr() * dz).sum();
         let has_area = area.abs() > LEAST_AREA * angle.length * angle.length;

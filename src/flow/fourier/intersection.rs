@@ -4,6 +4,7 @@ use num_complex::Complex64;
 
 use super::interpolation::interpolate;
 use crate::numeric::crossing::{self, CurvePoint};
+use crate::numeric::plane::modulus;
 
 /// The curve turns by at most this many times as much as its polygon. Derived: the polygon through
 /// a wave of three nodes a period has 0.68 of its turning.
@@ -62,7 +63,7 @@ fn running_bounds(node: impl Fn(i64) -> Complex64, count: i64) -> Vec<[f64; 2]> 
         let next_angle = angle_at(cell + 1);
         let turning = TURNING_MARGIN * 0.5 * (angle + next_angle);
         // An arc is at most 1/cos(turning/2) times its chord.
-        sums[0] += side(cell).norm_sqr().sqrt() * (1.0 + turning * turning / 8.0);
+        sums[0] += modulus(side(cell)) * (1.0 + turning * turning / 8.0);
         sums[1] += turning;
         bounds.push(sums);
         angle = next_angle;

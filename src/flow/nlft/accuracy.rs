@@ -110,7 +110,7 @@ pub enum Refusal {
          it loses digits past a soliton or breather"
     )]
     PastAPole { t: f64 },
-    /// A pole that is near to every line does the same.
+    /// A soliton is so fast, or a pole so near to every line, that a transform would be too long.
     #[error("its solitons are so sharp or so fast that the transforms would be too long")]
     TooLarge,
 }

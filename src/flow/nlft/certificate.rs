@@ -13,6 +13,7 @@ use super::transform::NonlinearTransform;
 use crate::flow::fourier::arrays::{largest, over_parts, tabulate, total};
 use crate::flow::fourier::fft::{real_spectrum, transform_size};
 use crate::numeric::max_abs;
+use crate::numeric::plane::{cross, modulus};
 
 /// A grid on the circle may always grow to this many points, which take 0.1 s and 100 MB.
 const AFFORDABLE_POINTS: usize = 1 << 22;
@@ -41,13 +42,13 @@ fn winding_number(values: &[Complex64], deviation: f64) -> Option<usize> {
         let mut half_turns = 0_isize;
         for chord in values[chords.start..=chords.end].windows(2) {
             let nearer_end = chord[0].norm_sqr().min(chord[1].norm_sqr()).sqrt();
-            let clearance = nearer_end - 0.5 * (chord[1] - chord[0]).norm_sqr().sqrt();
+            let clearance = nearer_end - 0.5 * modulus(chord[1] - chord[0]);
             if clearance.is_nan() || clearance <= deviation {
                 return None;
             }
             // A is real at both ends, so each half turn crosses the imaginary axis once.
             if (chord[0].re < 0.0) != (chord[1].re < 0.0) {
-                half_turns += (chord[1] * chord[0].conj()).im.signum() as isize;
+                half_turns += cross(chord[0], chord[1]).signum() as isize;
             }
         }
         Some(half_turns)

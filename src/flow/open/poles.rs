@@ -13,6 +13,7 @@ use num_complex::Complex64;
 use super::line::Line;
 use super::transfer::{Pass, Transfer};
 use crate::flow::nlft::accuracy::Refusal;
+use crate::numeric::plane::modulus;
 
 /// The first chords have δ√|a″| at most this.
 const FIRST_CHORD: f64 = 0.5;
@@ -193,7 +194,7 @@ impl PoleSearch<'_> {
                 if nearer_end.is_nan() || nearer_end <= 2.0 * noise {
                     return None;
                 }
-                let clearance = nearer_end - 0.5 * (second - first).norm_sqr().sqrt();
+                let clearance = nearer_end - 0.5 * modulus(second - first);
                 let deviation = (to - from).norm_sqr() * self.rate(from.im).powi(2) / 8.0;
                 if clearance <= deviation + noise {
                     doubtful.push([(from, first), (to, second)]);

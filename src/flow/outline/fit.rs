@@ -13,6 +13,7 @@ use super::faults::Fault;
 use super::polygon::{Polygon, median, running_sums};
 use super::series::FourierCurve;
 use crate::flow::fourier::fast_size;
+use crate::numeric::plane::cross;
 use crate::numeric::spline::Spline;
 use crate::numeric::{Ranked, max_abs, quadrature};
 
@@ -222,7 +223,7 @@ impl Nodes {
         let miss = |j: usize| {
             let predicted = halves[1 - j % 2].at(self.sites[j]);
             let slope = halves[j % 2].slope(self.sites[j]);
-            ((predicted - self.z[j]) * slope.conj()).im.abs() / slope.norm()
+            cross(slope, predicted - self.z[j]).abs() / slope.norm()
         };
         (0..self.z.len()).map(miss).collect()
     }

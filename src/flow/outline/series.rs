@@ -5,9 +5,9 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 
 use crate::flow::fourier::{self, Angle, fast_size, mode_number};
-use crate::numeric::max_abs;
 use crate::numeric::plane::cross;
 use crate::numeric::spline::Spline;
+use crate::numeric::{least, max_abs};
 
 /// Samples to a period of the last mode, to find the extremes of k and |z′|. Chosen.
 const SAMPLES_A_PERIOD: f64 = 16.0;
@@ -89,7 +89,7 @@ impl FourierCurve {
     pub fn curvature_error(&self, dropped: &Self, noise: f64, band: f64) -> f64 {
         let count = fast_size(SAMPLES_A_PERIOD * self.highest_mode().max(dropped.highest_mode()));
         let speeds = self.slopes(count).into_iter().map(Complex64::norm);
-        let speed = speeds.fold(f64::INFINITY, f64::min);
+        let speed = least(speeds);
         let largest_error = |order: i32| {
             let lacking = dropped.values(count, |m| m.powi(order).into());
             let power: f64 = (1..=band as u32)

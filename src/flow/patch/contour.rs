@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use super::peak::Peak;
 use super::stencil::{self, Interpolator};
-use crate::numeric::max_abs;
 use crate::numeric::plane::{cross, modulus};
+use crate::numeric::{least, max_abs};
 
 /// A closed anticlockwise curve z(α), with a node at each whole α.
 #[derive(Clone, Serialize, Deserialize)]
@@ -165,7 +165,7 @@ impl Geometry {
     }
 
     pub fn least_spacing(&self) -> f64 {
-        self.spacing.iter().copied().fold(f64::INFINITY, f64::min)
+        least(self.spacing.iter().copied())
     }
 
     /// The rounding of a position or an arc length.

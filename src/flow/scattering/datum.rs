@@ -10,6 +10,7 @@ use crate::flow::fourier::{Grid, RESOLVED_SHARE};
 use crate::flow::nlft::accuracy::Accuracy;
 use crate::flow::nlft::extrapolation::refinement;
 use crate::flow::nlft::samples::{STENCIL, Samples, WIDEST_TURN};
+use crate::numeric::plane::modulus;
 
 /// The kernel trails to the left of the datum, so its first period is this much longer.
 const FIRST_PERIOD: f64 = 1.1;
@@ -75,7 +76,7 @@ impl DatumSpectrum {
         let excess = |m: usize| {
             // For small waves, r is half the Fourier transform of k.
             let faint = 2.0 / length * accuracy.faint_reflection(TAU * m as f64 / length);
-            (self.modes[m].norm_sqr().sqrt() - faint).max(0.0)
+            (modulus(self.modes[m]) - faint).max(0.0)
         };
         2.0 * total(self.modes.len().saturating_sub(first), |m| {
             excess(first + m)

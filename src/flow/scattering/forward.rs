@@ -17,6 +17,7 @@ use crate::flow::nlft::extrapolation::{extrapolate, weighted_sum};
 use crate::flow::nlft::kernel::{MarchenkoKernel, Reflection};
 use crate::flow::nlft::transform::NonlinearTransform;
 use crate::numeric::max_abs;
+use crate::numeric::plane::modulus;
 
 /// No more levels than these are made. The last is ten times as fine as the first.
 pub const MOST_LEVELS: usize = 11;
@@ -120,7 +121,7 @@ fn effect_on_curvature(
     first_stray: usize,
     accuracy: &Accuracy,
 ) -> f64 {
-    let size = |mode: &Complex64| mode.norm_sqr().sqrt();
+    let size = |mode: &Complex64| modulus(*mode);
     let step = reflection.wavenumber(1);
     let beyond_noise = |m: usize| {
         let noise = accuracy.reflection_noise(m as f64 * step);

@@ -12,6 +12,7 @@ use rayon::prelude::*;
 use super::lanes::{ComplexLanes, Lanes};
 use super::sources::Sources;
 use crate::flow::patch::tree::{Cluster, LEAF, Tree};
+use crate::numeric::plane::modulus;
 
 /// A cell is far if its radius is at most this much of its distance. Fitted, for speed.
 const OPENING: f64 = 0.4;
@@ -106,7 +107,7 @@ impl<K: GreensFunction> Treecode<'_, K> {
         let least_distance = cell.radius / OPENING;
         root.nodes.len() >= FEWEST_NODES_FOR_EXPANSIONS
             && !cell.is_leaf()
-            && least_distance < root.radius + (cell.centre - root.centre).norm_sqr().sqrt()
+            && least_distance < root.radius + modulus(cell.centre - root.centre)
             && least_distance - cell.radius < self.kernel.range()
     }
 
